@@ -1,0 +1,1 @@
+"""Cutting schedules for discs punched from sheared sheet metal."""
