@@ -1,0 +1,46 @@
+"""What an order file is read into."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from circlecut.model import Blank
+from circlecut.orders.values import TableColumns
+from circlecut.settings import Settings
+
+
+class OrderLine(NamedTuple):
+    """One row of an order file. Lengths are mm; `tab` is empty for text files; `row` is from 1."""
+
+    diameter: float
+    quantity: int
+    order: str = ""
+    part: str = ""
+    customer: str = ""
+    material: str = ""
+    thickness: float | None = None
+    due: date | None = None
+    allowance: float | None = None
+    file: str = ""
+    tab: str = ""
+    row: int = 0
+
+
+@dataclass(frozen=True)
+class OrderFile:
+    """`cancelled` are the lines of quantity 0, and `notes` say what was left out or assumed."""
+
+    name: str
+    lines: Sequence[OrderLine]
+    cancelled: Sequence[OrderLine] = ()
+    notes: Sequence[str] = ()
+    columns: Sequence[TableColumns] = ()
+
+
+def blank_for(line: OrderLine, settings: Settings) -> Blank:
+    allowance = settings.allowance_for(line.thickness) if line.allowance is None else line.allowance
+    rows = settings.rows_for(line.diameter)
+    return Blank(line.diameter, line.quantity, allowance=allowance, max_rows=rows)

@@ -1,0 +1,42 @@
+"""The units that may stand in a header or after a number, and how text is folded to find them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+LENGTH = {
+    **dict.fromkeys(["mm", "毫米", "millimeter", "millimeters", "millimetre", "millimetres"], 1.0),
+    **dict.fromkeys(["cm", "厘米", "公分", "centimeters", "centimetres", "zentimeter"], 10.0),
+    **dict.fromkeys(["m", "米", "meter", "meters", "metre", "metres"], 1000.0),
+    **dict.fromkeys(["in", "inch", "inches", '"', "''", "zoll", "英寸"], 25.4),
+    **dict.fromkeys(["ft", "feet"], 304.8),
+}
+_PIECES = "pcs pc pce pces piece pieces ea each no nos unit units x st stk stck stück stueck"
+_COUNTERS = "件 个 個 片 只 张 張 块 枚"
+DISCS = dict.fromkeys(f"{_PIECES} {_COUNTERS} disc discs blank blanks ronden".split(), 1.0)
+SHEETS = dict.fromkeys(f"{_PIECES} {_COUNTERS} sheets tafeln".split(), 1.0)
+DENSITY = {"kg/m3": 1.0, "kg/m^3": 1.0, "g/cm3": 1000.0, "kg/dm3": 1000.0, "t/m3": 1000.0}
+_CURRENCIES = ("€", "$", "£", "¥", "元", "eur", "usd", "gbp", "chf", "cny", "rmb")
+_PER_SHEET = ("", "/sheet", "/pc", "/张", "/tafel", "/stk", "/stück", "per sheet")
+MONEY = {currency + per: 1.0 for currency in ("", *_CURRENCIES) for per in _PER_SHEET}
+WEIGHT = {"kg", "kgs", "g", "t", "to", "ton", "tons", "tonnes", "lb", "lbs", "公斤", "千克", "吨"}
+ALL = {*LENGTH, *DISCS, *SHEETS, *DENSITY, *MONEY, *WEIGHT, "%"} - {""}
+
+_FRACTION_SIGN = re.compile("[¼-¾⅐-⅞]")
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("φϕ⌀∅ф", "ø")
+    | dict.fromkeys("“”", '"')
+    | dict.fromkeys("’′", "'")
+    | dict.fromkeys("−–—‑‐", "-")
+    | dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\ufeff\xad", "")
+    | {"⁄": "/", "×": "x"}
+)
+
+
+def fold(text: str) -> str:
+    """Text in lower case, with one spelling for spaces, signs and full-width characters."""
+    if not text.isascii():
+        apart = _FRACTION_SIGN.sub(r" \g<0>", text)  # Or 6½ would become 61/2.
+        text = unicodedata.normalize("NFKC", apart).casefold().translate(_LOOKALIKES)
+    return " ".join(text.lower().split())
