@@ -6,7 +6,7 @@ from collections import Counter
 
 from circlecut.orders.errors import CellError
 from circlecut.orders.grid import Tab, address, is_blank, letter, show
-from circlecut.orders.headings import Vocabulary
+from circlecut.orders.headings import Vocabulary, noun
 from circlecut.orders.log import Log, listing, shorten
 from circlecut.orders.scales import SCALES, looks_numeric
 from circlecut.orders.tables import Table, rows_naming_a_key
@@ -42,7 +42,7 @@ def _check_headings(table: Table, log: Log) -> None:
         rivals = table.rivals(role)
         if len(rivals) > 1 and role not in _LABELS:
             names = " and ".join(_named(table, rival) for rival in rivals[:5])
-            cause = f"{names} could each be the {role.replace('_', ' ')}"
+            cause = f"{names} could each be the {noun(role)}"
             error = CellError(cause, "Rename or delete the column that is not meant")
             log.refuse(table.tab, (table.header, rivals[1]), error)
         if (heading := table.headings[column]).has_foreign_unit:

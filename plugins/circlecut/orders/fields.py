@@ -13,12 +13,10 @@ from circlecut.orders.headings import Heading, Vocabulary, bare_unit
 from circlecut.orders.scales import SCALES, split
 from circlecut.orders.tables import Table
 
-LENGTH_UNIT = "length unit"
-
 _LENGTHS = "|".join(re.escape(unit) for unit in units.LENGTH if unit.isalpha())
 _UNIT_STATEMENT = re.compile(
-    rf"(?:dimensions?|sizes?|diameters?|measurements?|masse|units?|einheit|单位|尺寸)"
-    rf"\W+(?:are )?(?:given )?(?:in )?({_LENGTHS})(?!\w| \w)"
+    r"(?:(?:dimensions?|sizes?|measurements?|masse|units?|einheit|单位|尺寸|(diameter|thickness)s?)"
+    rf"\W+(?:are )?(?:given )?|orders? \()(?:in )?({_LENGTHS})(?!\w| \w)"
 )
 _COLON = re.compile("[:：=]")
 _FURTHEST_VALUE = 4
@@ -36,6 +34,11 @@ class Field(NamedTuple):
     row: int
     column: int
     from_top: bool = False
+
+
+def unit_role(role: str = "") -> str:
+    """The role of a field that gives the unit of one length, or of all."""
+    return f"unit of {role or 'lengths'}"
 
 
 def find_fields(
@@ -60,13 +63,8 @@ def fields_for(table: Table, role: str, fields: Sequence[Field]) -> list[Field]:
     """The fields of a role that speak of the table: those over its own columns, if it has any."""
     named = [field for field in fields if field.role == role]
     own = [field for field in named if field.column in table.span] or named
-    if (
-        len(own) == 1
-        and own[0].row > max(table.lines[-1:], default=0)
-        and table.end == table.tab.height
-    ):
-        return [own[0]._replace(from_top=True)]
-    return own
+    is_footer = len(own) == 1 and table.end == table.tab.height and own[0].row > table.last_line
+    return [own[0]._replace(from_top=True)] if is_footer else own
 
 
 def field_at(fields: Sequence[Field], row: int) -> Field | None:
@@ -94,8 +92,8 @@ def _fields_in_row(
     for column, cell in cells.items():
         if not isinstance(cell, str):
             continue
-        if statement := _UNIT_STATEMENT.search(units.fold(cell)):
-            yield Field("unit", statement[1], row, column)
+        for role, unit in _UNIT_STATEMENT.findall(units.fold(cell)):
+            yield Field(unit_role(role), unit, row, column)
         if label := _label(cell, vocabulary):
             reach = _FURTHEST_VALUE if _COLON.search(cell) or below else 1
             right = next((c for c in range(column + 1, column + reach + 1) if c in cells), None)
@@ -157,5 +155,5 @@ def _settle_unit(field: Field) -> Field | None:
         return field
     unit = bare_unit(field.value)
     if unit in units.LENGTH:
-        return field._replace(role=LENGTH_UNIT, value=unit)
+        return field._replace(role=unit_role(), value=unit)
     return field if unit in units.WEIGHT else None

@@ -71,9 +71,9 @@ class Tab:
         return len(self.columns[0]) if self.columns else 0
 
     @cached_property
-    def distinct(self) -> list[set[Cell]]:
+    def distinct(self) -> list[Collection[Cell]]:
         """The values of each column. Most questions need be asked only once for each value."""
-        return [set(column) for column in self.columns]
+        return [dict.fromkeys(column) for column in self.columns]
 
     @cached_property
     def texts(self) -> list[list[str]]:

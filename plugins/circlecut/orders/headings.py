@@ -18,12 +18,14 @@ from circlecut.settings import SettingsError
 
 OTHER = "other"
 
+_LANGUAGES = ("en", "de", "zh")
 _LONGEST = 80
 _BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]")
 _UNIT_SPELLINGS = "|".join(map(re.escape, sorted(units.ALL - {"no", "x"}, key=len, reverse=True)))
 _TRAILING_UNIT = re.compile(rf"(.+?)(?:[ _,/-]+(?:in )?|(?<![a-z])|(?=mm))({_UNIT_SPELLINGS})\.?")
 _LANGUAGES_APART = re.compile(r"/|(?<=[一-鿿])(?=[^一-鿿])|(?<=[^一-鿿])(?=[一-鿿])")
 _FILLER = re.compile(r"\b(?:blanks?|discs?|disks?|circles?|sheet|required|reqd?|needed|optional)\b")
+_SYMBOL = re.compile(r"^ø(?=.*[^\W\d])|(?<=\w)\W*ø$|(?<=\w) [dst]$|\d$")
 _RATE = re.compile(r"(?:/|per |pro |je )(?:kg|t|ton|tonne|lb|m2|吨|公斤|sheet)\b")
 
 
@@ -112,7 +114,7 @@ class Vocabulary:
         if text.startswith(("sum of ", "summe von ", "求和项")):  # The heading of a pivot table.
             return Heading(OTHER)
         if heading := self._lookup(name):
-            translated = self._lookup(unit) if unit not in units.ALL else None
+            translated = self._lookup(unit)
             if (translated and translated.role == heading.role) or not _FILLER.sub("", unit):
                 unit = ""
             if whole and whole.role != heading.role:
@@ -121,7 +123,7 @@ class Vocabulary:
         return None
 
     def _lookup(self, name: str) -> Heading | None:
-        plain = re.sub(r"^ø(?=.*[^\W\d])|(?<=\w)\W*ø$|\d$", "", _FILLER.sub("", name))
+        plain = _SYMBOL.sub("", _FILLER.sub("", name))
         if heading := self._names.get(_key(name)) or self._names.get(_key(plain)):
             return heading
         # A header in two languages, such as "直径 Diameter", counts if its halves agree.
@@ -130,6 +132,11 @@ class Vocabulary:
             half and halves[0] and half.role == halves[0].role for half in halves
         )
         return halves[0] if agree else None
+
+
+def noun(role: str) -> str:
+    """A role as messages call it."""
+    return {"due": "due date", "on_hand": "quantity on hand"}.get(role, role)
 
 
 def bare_unit(cell: Cell) -> str:
@@ -160,5 +167,8 @@ def _names_by_role() -> dict[str, dict[str, str]]:
 def _built_in(*roles: str) -> Iterator[tuple[str, Heading]]:
     for role in roles:
         for group, names in _names_by_role()[role].items():
-            heading = Heading(role, weak=True) if group == "weak" else Heading(role, language=group)
-            yield from ((_key(units.fold(name)), heading) for name in names.split(","))
+            for name in map(_key, map(units.fold, names.split(","))):
+                if group in _LANGUAGES:
+                    yield name, Heading(role, language=group)
+                else:
+                    yield name, Heading(role, name if group == "needs_unit" else "", weak=True)

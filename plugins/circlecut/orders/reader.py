@@ -78,7 +78,7 @@ def _read(path: Path, settings: Settings, stock: Stock | None, log: Log) -> Orde
 def _drop_unfilled(table: Table, log: Log) -> None:
     """Leave out the rows of a form that nobody filled in, where formulas show a quantity of 0."""
     nothing = ("", "0", 0)
-    if table.tab.distinct[table.columns["quantity"]].isdisjoint(nothing[1:]):
+    if not any(zero in table.tab.distinct[table.columns["quantity"]] for zero in nothing[1:]):
         return
     rows = zip(table.lines, table.cells("diameter"), table.cells("quantity"), strict=True)
     unfilled = {row for row, size, count in rows if size in nothing and count in nothing[1:]}

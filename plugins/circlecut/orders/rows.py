@@ -48,7 +48,7 @@ def sort_rows(table: Table, vocabulary: Vocabulary, log: Log) -> list[int]:
     for row in odd:
         table.lines += range(following, row)
         following = row + 1
-        if row in table.headers or not table.filled(row):
+        if row in table.headers or all(map(_is_ruling, table.filled(row).values())):
             sums.mark()
         elif _is_total(table, row, labelled.get(row), row > last_complete, sums, log):
             log.note_rows(tab, "totals left out", [row])
@@ -60,6 +60,10 @@ def sort_rows(table: Table, vocabulary: Vocabulary, log: Log) -> list[int]:
             sums.mark()
     table.lines += range(following, body.stop)
     return text_rows
+
+
+def _is_ruling(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip("-–—=_+ ")
 
 
 def _not_numbers(tab: Tab, column: int) -> Iterable[Cell]:

@@ -48,8 +48,7 @@ def scan(
     for tab in tabs:
         if any(table.tab is tab for table in tables):
             fields[tab] = find_fields(tab, text_rows[tab], vocabulary, is_material)
-            stated = {field.row for field in fields[tab]}
-            log.note_rows(tab, "titles and other text left out", text_rows[tab] - stated)
+            log.note_rows(tab, "not lines, but titles, form fields or other text", text_rows[tab])
             for remark in tab.remarks:
                 log.note(remark, tab.name)
         elif not any(table.lines for table in found[tab]):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import filterfalse
 
@@ -11,7 +11,7 @@ from circlecut.orders.grid import Cell, Tab, is_blank, show
 from circlecut.orders.headings import Heading, Vocabulary, bare_unit
 from circlecut.orders.scales import SCALES, looks_numeric
 
-_SERIAL_NUMBER = re.compile(r"\d\d")
+_TWO_DIGITS = re.compile(r"\d\d")
 
 
 @dataclass(eq=False)
@@ -35,6 +35,10 @@ class Table:
     @property
     def body(self) -> range:
         return range(self.header + 1, self.end)
+
+    @property
+    def last_line(self) -> int:
+        return self.lines[-1] if self.lines else self.header
 
     def cell(self, role: str, row: int) -> Cell:
         return self.tab.columns[self.columns[role]][row] if role in self.columns else ""
@@ -86,10 +90,14 @@ def rows_naming_a_key(tab: Tab, vocabulary: Vocabulary) -> list[int]:
     keys = vocabulary.schema.key_roles
     rows: set[int] = set()
     for column, texts in enumerate(tab.texts):
-        # Passing over order numbers and the like in bulk saves most of the time on long tabs.
-        words = texts if vocabulary.has_digits else filterfalse(_SERIAL_NUMBER.search, texts)
+        words = texts if vocabulary.has_digits else _without_serial_numbers(texts)
         rows.update(tab.rows_with(column, {w for w in words if vocabulary.role(w) in keys}))
     return sorted(rows)
+
+
+def _without_serial_numbers(texts: Iterable[str]) -> Iterable[str]:
+    """Passing over order numbers and the like in bulk saves most of the time on long tabs."""
+    return filterfalse(_TWO_DIGITS.search, [text for text in texts if not text[-2:].isdecimal()])
 
 
 def _tables_headed_by(tab: Tab, row: int, vocabulary: Vocabulary) -> Iterator[Table]:

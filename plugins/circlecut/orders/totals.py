@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cache
+from itertools import accumulate, compress, repeat
+from operator import contains
 
 from circlecut.orders.grid import Cell, Fault, Tab, is_blank, show
 from circlecut.orders.scales import SCALES, looks_numeric
@@ -36,7 +39,7 @@ class Sums:
     table: Table
     _running: list[float] = field(default_factory=lambda: [0])
     _marks: list[int] = field(default_factory=lambda: [0])
-    _numbers: dict[Cell, float] = field(default_factory=dict)
+    _quantity: Callable[[Cell], float] = field(default_factory=lambda: cache(rough_quantity))
 
     def mark(self) -> None:
         """A group of lines ends here."""
@@ -45,39 +48,42 @@ class Sums:
 
     def lines_summed_by(self, row: int) -> int:
         """How many lines, back to the start of a group, add up to the row's quantity."""
-        for line in self.table.lines[len(self._running) - 1 :]:
-            self._running.append(self._running[-1] + self._quantity(line))
-        start = self._running[-1] - self._quantity(row)
+        if "quantity" not in self.table.columns:
+            return 0
+        tab, column = self.table.tab, self.table.columns["quantity"]
+        cells, lines = tab.columns[column], self.table.lines[len(self._running) - 1 :]
+        added: Iterable[Cell] = map(cells.__getitem__, lines)
+        if tab.covered:
+            added = (0 if (line, column) in tab.covered else cells[line] for line in lines)
+        self._running += accumulate(map(self._quantity, added), initial=self._running.pop())
+        start = self._running[-1] - self._quantity(cells[row])
         marks = (*reversed(self._marks[-200:]), 0)
         count = len(self.table.lines)
         return next((count - m for m in marks if m < count and self._running[m] == start), 0)
 
-    def _quantity(self, row: int) -> float:
-        cell = self.table.cell("quantity", row)
-        if cell not in self._numbers:
-            self._numbers[cell] = rough_quantity(cell)
-        return self._numbers[cell]
-
 
 def rough_quantity(cell: Cell) -> float:
     """A quantity before the file's decimal mark is settled: good for comparing sums only."""
+    if isinstance(cell, str) and cell.isdecimal():
+        return float(cell)
     return max(SCALES["quantity"].readings(cell, "").values(), default=0)
 
 
 def labelled_rows(table: Table) -> dict[int, int]:
-    """The rows that have a word for "total" no further right than their numbers, and its column."""
+    """The rows that have a word for "total" in them, each with the first column that has one."""
     rows: dict[int, int] = {}
-    for column in range(max(table.columns[role] for role in table.key), table.span.start - 1, -1):
+    for column in reversed(table.span):
         rows |= dict.fromkeys(table.tab.select(column, _labels, table.body), column)
     return rows
 
 
 def _labels(tab: Tab, column: int) -> Iterable[str]:
     texts = tab.texts[column]
-    everything = "\n".join(texts).lower()
-    stems = [stem for stem in _STEMS if stem in everything]
-    likely = (text for text in (texts if stems else ()) if any(s in text.lower() for s in stems))
-    return (text for text in likely if _PLAIN.fullmatch(fold(text)) or _LOOSE.search(fold(text)))
+    everything = "".join(texts).lower()
+    for stem in filter(everything.__contains__, _STEMS):
+        for text in compress(texts, map(contains, map(str.lower, texts), repeat(stem))):
+            if _PLAIN.fullmatch(fold(text)) or _LOOSE.search(fold(text)):
+                yield text
 
 
 def judge(table: Table, row: int, column: int, sums: Sums) -> Verdict:
@@ -85,20 +91,24 @@ def judge(table: Table, row: int, column: int, sums: Sums) -> Verdict:
     label = fold(show(table.tab.columns[column][row]))
     plain = bool(_PLAIN.fullmatch(label))
     is_customer = column == table.columns.get("customer")
-    has_size = looks_numeric(table.cell(table.key[0], row))
+    in_size_column = column == table.columns[table.key[0]]
+    has_size = not in_size_column and looks_numeric(table.cell(table.key[0], row))
     if _has_identity(table, row, column) and (has_size or is_customer or not plain):
-        return Verdict.NO_TOTAL
+        in_doubt = plain and has_size and not is_customer and sums.lines_summed_by(row) > 1
+        return Verdict.UNCLEAR if in_doubt else Verdict.NO_TOTAL
     if not has_size:
         amount = table.cell(table.key[-1], row)
-        nothing_to_order = column == table.columns[table.key[0]] or not looks_numeric(amount)
+        nothing_to_order = in_size_column or not looks_numeric(amount)
         is_total = plain or nothing_to_order or sums.lines_summed_by(row)
         return Verdict.TOTAL if is_total else Verdict.NO_TOTAL
-    if is_customer and not plain:
+    is_remark = column not in table.columns.values() and column > table.columns[table.key[-1]]
+    if (is_customer or is_remark) and not plain:
         return Verdict.NO_TOTAL
     summed = sums.lines_summed_by(row)
-    if plain and (summed > 1 or (summed and label != "total")):
+    if plain and (summed > 1 or (summed and not is_customer)):
         return Verdict.TOTAL
-    return Verdict.UNCLEAR if summed > 1 or (plain and not is_customer) else Verdict.NO_TOTAL
+    in_doubt = summed > 1 or (plain and not is_customer and not is_remark)
+    return Verdict.UNCLEAR if in_doubt else Verdict.NO_TOTAL
 
 
 def is_bare_total(table: Table, row: int, sums: Sums) -> bool:

@@ -24,6 +24,7 @@ WEIGHT = {"kg", "kgs", "g", "t", "to", "ton", "tons", "tonnes", "lb", "lbs", "�
 ALL = {*LENGTH, *DISCS, *SHEETS, *DENSITY, *MONEY, *WEIGHT, "%"} - {""}
 
 _FRACTION_SIGN = re.compile("[¼-¾⅐-⅞]")
+_FOOTNOTE_SIGN = re.compile(r"(?<=\d)[²³¹⁰-₉①-⒛]")
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("φϕ⌀∅ф", "ø")
     | dict.fromkeys("“”", '"')
@@ -37,6 +38,7 @@ _LOOKALIKES = str.maketrans(
 def fold(text: str) -> str:
     """Text in lower case, with one spelling for spaces, signs and full-width characters."""
     if not text.isascii():
-        apart = _FRACTION_SIGN.sub(r" \g<0>", text)  # Or 6½ would become 61/2.
+        # Unless they are set apart, 6½ becomes 61/2 and 362¹ becomes 3621.
+        apart = _FOOTNOTE_SIGN.sub(r"^\g<0>", _FRACTION_SIGN.sub(r" \g<0>", text))
         text = unicodedata.normalize("NFKC", apart).casefold().translate(_LOOKALIKES)
     return " ".join(text.lower().split())

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from circlecut.orders import units
 from circlecut.orders.conventions import Conventions
 from circlecut.orders.errors import CellError
-from circlecut.orders.fields import LENGTH_UNIT, Field, field_at, fields_for
+from circlecut.orders.fields import Field, field_at, fields_for, unit_role
 from circlecut.orders.grid import Cell, Position, address, is_blank, is_error, letter, show
-from circlecut.orders.headings import bare_unit
+from circlecut.orders.headings import bare_unit, noun
 from circlecut.orders.log import Log, shorten
 from circlecut.orders.scales import SCALES, split_size, unwrap
 from circlecut.orders.tables import Table
 
 _NAMES = ("order", "part", "customer", "name")
 _PLACEHOLDERS = {"-", "--", "/", "n/a", "na", "none", "null", "无"}
+_ODD_SPACE = re.compile(r"\r\n|[^\S ]")
 _DITTO = {'"', "''", "〃", "ditto", "dito", "dto.", "同上", "same"}
 
 
@@ -124,9 +127,20 @@ class Values:
             heading = self.table.headings[self.table.columns[role]]
             if heading.unit:
                 return "" if heading.has_foreign_unit else heading.unit
-        stated = field_at(self._fields.get(LENGTH_UNIT, ()), self.table.header)
         is_length = role in SCALES and SCALES[role].units is units.LENGTH
-        return show(stated.value) if stated and is_length else ""
+        return self._stated_unit(role) if is_length else ""
+
+    def _stated_unit(self, role: str) -> str:
+        """The unit of a remark such as "All dimensions in inches"."""
+        fields = self._fields.get(unit_role(role)) or self._fields.get(unit_role(), [])
+        stated = field_at(fields, self.table.header)
+        unit = show(stated.value) if stated else ""
+        for field in fields:
+            among_lines = self.table.header < field.row < self.table.last_line
+            if among_lines and units.LENGTH[show(field.value)] != units.LENGTH.get(unit, 1):
+                error = CellError("the unit changes within a table", "Put it in each header")
+                self._log.refuse(self.table.tab, (field.row, field.column), error)
+        return unit
 
     def _shown_unit(self, role: str) -> str:
         return self._unit(role) or SCALES[role].unit if role in SCALES else ""
@@ -136,7 +150,7 @@ class Values:
         if is_error(cell) or (role in SCALES and text.startswith("=")):
             raise _fault(role, text)
         if role in _NAMES:
-            return text
+            return _name(text)
         if not text or (role not in self.table.key and units.fold(text) in _PLACEHOLDERS):
             if role in self.table.key:
                 raise CellError(f"the {role} is missing", "Fill it in, or delete the row")
@@ -160,17 +174,29 @@ class Values:
 def _plain_names(cells: list[Any]) -> list[str] | None:
     """A column of names that needs only trimming. Being mostly distinct, they gain from no memo."""
     try:
-        everything = "\n".join(["", *cells])
+        everything = "|".join(cells)
     except TypeError:
         return None
-    return None if "\n#" in everything or "\n=" in everything else list(map(str.strip, cells))
+    is_plain = (
+        everything.isprintable()
+        and unicodedata.is_normalized("NFC", everything)
+        and not any(sign in everything for sign in ("#", "=", ".0"))
+    )
+    return list(map(str.strip, cells)) if is_plain else None
+
+
+def _name(text: str) -> str:
+    """Exports spell the order number 7 as 7.0, and one system's é is another's e and accent."""
+    if text.endswith(".0") and text[:-2].isdecimal():
+        return text[:-2]
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", text))
 
 
 def _fault(role: str, text: str) -> CellError:
     if text.startswith("="):
-        cause = f"the {role} is a formula that has not been calculated"
+        cause = f"the {noun(role)} is a formula that has not been calculated"
         return CellError(cause, "Open the file in Excel and save it, or type the value")
-    return CellError(f"the {role} is an error value", "Mend the formula, or type the value")
+    return CellError(f"the {noun(role)} is an error value", "Mend the formula, or type the value")
 
 
 def _material(text: str) -> str:

@@ -23,7 +23,12 @@ _FOREIGN = {
     b"7z\xbc\xaf": "an archive",
     b"\x1f\x8b": "an archive",
 }
-_WORKBOOKS = {"xl/workbook.xml": xlsx.read, "xl/workbook.bin": xlsb.read, "content.xml": ods.read}
+_WORKBOOKS = {
+    "xl/workbook.xml": xlsx.read,
+    "xl/workbook.bin": xlsb.read,
+    "content.xml": ods.read,
+    "encrypted-package": ods.read,
+}
 
 
 def read_tabs(path: Path, encoding: str | None, is_heading: Callable[[str], bool]) -> list[Tab]:

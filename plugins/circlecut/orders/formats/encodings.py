@@ -19,7 +19,7 @@ _SAMPLE = 200_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _INSIDE_A_LATIN_WORD = re.compile(r"(?<=[a-z])[^\x00-\x7f](?![^\x00-\x7f])|[^\x00-\x7f](?=[a-z])")
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[ƒ†‡ˆ‹›˜Ÿ¤¦¨¬¯¸]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[ÂÃ][\xa0-\xbf]|[ƒ†‡ˆ‹›˜Ÿ¤¦¨¬¯¸]")
 _REMEDY = 'Save it as "CSV UTF-8", or name its encoding in the setting `encoding`'
 
 

@@ -13,7 +13,7 @@ from itertools import pairwise, product
 from zipfile import ZipFile
 
 from circlecut.orders.errors import FileError
-from circlecut.orders.formats.marks import Marks, Style, read_marked
+from circlecut.orders.formats.marks import Marks, Style, read_marked, shown_unit
 from circlecut.orders.formats.package import read_part
 from circlecut.orders.grid import Fault, Merge, Tab, check_extent
 
@@ -22,7 +22,10 @@ _COLUMN = re.compile(rb"<table:table-column\s[^>]*>")
 _ROW = re.compile(rb"<table:table-row(?=[\s>/])[^>]*>")
 _CELL = re.compile(rb"<table:(?:covered-)?table-cell\b[^>]*>")
 _STYLE = re.compile(rb"<style:style\s[^>]*>")
-_STRIKE = re.compile(rb'text-line-through-style="(?!none)')
+_STRIKE = re.compile(rb'text-line-through-(?:style|type)="([^"]*)')
+_NUMBER_STYLE = re.compile(rb"(<number:number-style\s[^>]*>)(.*?)</number:number-style>", re.DOTALL)
+_LITERAL = re.compile(rb"<number:text>([^<]*)")
+_TRUTH = re.compile(rb":=(TRUE|FALSE)\(\)")
 _STYLE_NAME = re.compile(rb'style-name="([^"]*)"')
 _REPEATS = re.compile(rb'columns-repeated="(\d+)"')
 _VALUE = b"office:value-type="
@@ -43,10 +46,10 @@ def _tables(archive: ZipFile) -> Iterator[tuple[str, Marks]]:
     if b"</office:document-content>" not in content[-200:]:  # calamine would wait for it for ever.
         raise FileError.damaged()
     automatic_styles = content[: content.find(b"<office:body")]
-    struck = _struck_styles(read_part(archive, "styles.xml") + automatic_styles)
+    styles = _styles(read_part(archive, "styles.xml") + automatic_styles)
     for tag, body in _elements(_TABLE, content):
         name = html.unescape(_attribute(tag, b"table:name").decode())
-        yield name, _marks(name, body, struck)
+        yield name, _marks(name, body, styles)
 
 
 def _elements(start: re.Pattern[bytes], xml: bytes) -> Iterator[tuple[bytes, bytes]]:
@@ -64,29 +67,36 @@ def _count(tag: bytes, name: bytes) -> int:
     return int(_attribute(tag, name) or 1)
 
 
-def _struck_styles(xml: bytes) -> set[bytes]:
-    struck = set()
+def _styles(xml: bytes) -> dict[bytes, Style]:
+    """The styles of cells and text that strike out or show a unit, by name."""
+    shown = {}
+    for tag, body in _NUMBER_STYLE.findall(xml):
+        literal = html.unescape(b"".join(_LITERAL.findall(body)).decode())
+        shown[_attribute(tag, b"style:name")] = shown_unit("".join(f"\\{c}" for c in literal))
+    styles: dict[bytes, Style] = {}
     for tag, following in _elements(_STYLE, xml):
         own = b"" if tag.endswith(b"/>") else following.partition(b"</style:style>")[0]
-        inherits = b"text-line-through-style" not in own
-        if _STRIKE.search(own) or (inherits and _attribute(tag, b"parent-style-name") in struck):
-            struck.add(_attribute(tag, b"style:name"))
-    return struck
+        parent = styles.get(_attribute(tag, b"parent-style-name"), Style())
+        strikes = _STRIKE.findall(own)
+        struck = b"none" not in strikes if strikes else parent.struck
+        if any(style := Style(struck, shown.get(_attribute(tag, b"data-style-name"), ""))):
+            styles[_attribute(tag, b"style:name")] = style
+    return styles
 
 
-def _struck_columns(table: bytes, struck: set[bytes]) -> dict[int, bytes]:
-    """The columns whose cells are struck out unless they name a style of their own."""
-    styles: list[bytes] = []
-    for tag in _COLUMN.findall(table) if struck else ():
-        repeats = min(_count(tag, b"columns-repeated"), _LAST_COLUMN - len(styles))
-        styles += [_attribute(tag, b"default-cell-style-name")] * repeats
-    return {column: style for column, style in enumerate(styles) if style in struck}
+def _column_styles(table: bytes, styles: Mapping[bytes, Style]) -> dict[int, bytes]:
+    """The columns whose cells have one of the styles unless they name their own."""
+    names: list[bytes] = []
+    for tag in _COLUMN.findall(table) if styles else ():
+        repeats = min(_count(tag, b"columns-repeated"), _LAST_COLUMN - len(names))
+        names += [_attribute(tag, b"default-cell-style-name")] * repeats
+    return {column: name for column, name in enumerate(names) if name in styles}
 
 
-def _marks(name: str, table: bytes, struck: set[bytes]) -> Marks:
+def _marks(name: str, table: bytes, styles: Mapping[bytes, Style]) -> Marks:
     marks = Marks()
-    defaults = _struck_columns(table, struck)
-    signs = [sign for sign in (*_OF_NOTE, *(b'"%b"' % s for s in struck)) if sign in table]
+    defaults = _column_styles(table, styles)
+    signs = [sign for sign in (*_OF_NOTE, *(b'"%b"' % s for s in styles)) if sign in table]
     row = 0
     for tag, body in _elements(_ROW, table):
         rows = range(row, row + _count(tag, b"rows-repeated"))
@@ -99,7 +109,7 @@ def _marks(name: str, table: bytes, struck: set[bytes]) -> Marks:
         if _attribute(tag, b"visibility") in (b"collapse", b"filter"):
             marks.hidden_rows.update(rows)
         if defaults or any(sign in body for sign in signs):
-            _mark_cells(marks, rows, body, struck, defaults)
+            _mark_cells(marks, rows, body, styles, defaults)
     return marks
 
 
@@ -109,7 +119,11 @@ def _width(cells: bytes) -> int:
 
 
 def _mark_cells(
-    marks: Marks, rows: range, xml: bytes, struck: set[bytes], defaults: Mapping[int, bytes]
+    marks: Marks,
+    rows: range,
+    xml: bytes,
+    styles: Mapping[bytes, Style],
+    defaults: Mapping[int, bytes],
 ) -> None:
     column = 0
     for tag, body in _elements(_CELL, xml):
@@ -122,10 +136,11 @@ def _mark_cells(
         if _VALUE not in tag and b":formula=" not in tag:
             continue
         fault = _fault(tag, body)
-        unit = "%" if b'="percentage"' in tag else ""
+        struck_text = any(styles.get(name, Style()).struck for name in _STYLE_NAME.findall(body))
         for place in product(rows, columns):
-            own = _attribute(tag, b"table:style-name") or defaults.get(place[1], b"")
-            if any(style := Style(not struck.isdisjoint([own, *_STYLE_NAME.findall(body)]), unit)):
+            name = _attribute(tag, b"table:style-name") or defaults.get(place[1], b"")
+            struck, unit = styles.get(name, Style())
+            if any(style := Style(struck or struck_text, "%" if b'="percentage"' in tag else unit)):
                 marks.styles.append((place, style))
             if fault:
                 marks.faults[place] = fault
@@ -134,6 +149,8 @@ def _mark_cells(
 def _fault(tag: bytes, body: bytes) -> Fault | None:
     if b'value-type="error"' in tag:
         return Fault(re.sub(rb"<[^>]*>", b"", body).decode().strip() or "#N/A")
+    if b'="float"' in tag and (truth := _TRUTH.search(tag)):  # Its value would read as 1 or 0.
+        return Fault(truth[1].decode())
     if _VALUE not in tag and b"<text:p" not in body:
         return Fault("=" + html.unescape(_attribute(tag, b":formula").decode()).partition("=")[2])
     return None

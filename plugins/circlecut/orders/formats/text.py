@@ -6,11 +6,12 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice, zip_longest
 
 from circlecut.orders.errors import FileError
 from circlecut.orders.formats.encodings import decode
-from circlecut.orders.grid import Tab, check_extent, transpose
+from circlecut.orders.grid import Cell, Tab, check_extent
 from circlecut.orders.limits import MAX_TAB_ROWS
 
 _SEPARATORS = "\t;|,，"
@@ -19,6 +20,7 @@ _MARKUP = re.compile(
     r"\s*(?:(<\?xml)|<(?:!doctype|!--|html|head|meta|body|table|div)|mime-v)", re.I
 )
 _SAMPLE_LINES = 100
+_BATCH = 250
 
 
 def read(data: bytes, encoding: str | None, is_heading: Callable[[str], bool]) -> Tab:
@@ -29,10 +31,8 @@ def read(data: bytes, encoding: str | None, is_heading: Callable[[str], bool]) -
         raise FileError("the file is empty", "Save or copy it again", incomplete=True)
     declared = _DECLARED_SEPARATOR.match(text)
     separator = declared[1] if declared else _find_separator(text, is_heading)
-    rows = _split(text, separator)
-    widths = list(map(len, rows))
-    check_extent("", len(rows), max(widths))
-    tab = Tab("", transpose(rows), separator=separator, widths=widths)
+    tab = _tab(_rows(text, separator))
+    tab.separator = separator
     tab.ends_mid_line = not text.endswith(("\n", "\r"))
     if code_page:
         tab.remarks.append(f"read as {code_page}; if names look wrong, use the setting `encoding`")
@@ -59,21 +59,47 @@ def _find_separator(text: str, is_heading: Callable[[str], bool]) -> str:
     return max(filter(text[:100_000].__contains__, _SEPARATORS), key=merit, default=",")
 
 
-def _split(text: str, separator: str) -> list[list[str]]:
-    if separator in ' "':
+def _rows(text: str, separator: str) -> Iterator[list[list[str]]]:
+    """The rows, a batch at a time."""
+    if separator in ' "\r':
         raise FileError(f"{separator!r} cannot separate columns", "Save it with commas or tabs")
-    if max(text.count("\n"), text.count("\r")) > MAX_TAB_ROWS:
-        text = text.rstrip(f"\r\n {separator}")
-        check_extent("", max(text.count("\n"), text.count("\r")) + 1, 1)
     if '" ' in text:  # Padding after a closing quote is harmless, but a strict reader objects.
         text = re.sub(rf'" +(?=[{re.escape(separator)}\r\n]|\Z)', '"', text)
     lines = io.StringIO(text, newline="")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     try:
-        return list(reader) or [[]]
+        while batch := list(islice(reader, _BATCH)):
+            yield batch
     except csv.Error as error:
         if "end of data" in str(error):
             cause = "the file ends inside quotation marks, so it is cut short or one is missing"
             raise FileError(cause, "Save or copy it again", incomplete=True) from None
         cause = f"line {reader.line_num} has a stray quotation mark or an overlong value"
         raise FileError(cause, "Mend the line, or save the table as .xlsx") from None
+
+
+def _tab(batches: Iterable[list[list[str]]]) -> Tab:
+    """Equal cells become one object while they are in the processor's cache.
+
+    That leaves a fraction of the memory, and every later pass over a column is faster for it.
+    """
+    columns: list[list[Cell]] = []
+    distinct: list[dict[Cell, Cell]] = []
+    widths: list[int] = []
+    for batch in batches:
+        height = len(widths)
+        if height + len(batch) > MAX_TAB_ROWS and not any(map(any, batch)):
+            continue  # Excel may export its whole grid, as a million lines of bare separators.
+        widths += map(len, batch)
+        width = max(len(columns), *widths[height:])
+        check_extent("", len(widths), width)
+        for _ in range(width - len(columns)):
+            columns.append([""] * height)
+            distinct.append({"": ""})
+        padded = zip_longest(*batch, [""] * width, fillvalue="")
+        for column, seen, cells in zip(columns, distinct, padded, strict=True):
+            column += map(seen.setdefault, cells, cells)
+            column.pop()
+    tab = Tab("", columns, widths=widths)
+    tab.distinct = list(distinct)
+    return tab

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import xlrd
+from xlrd.compdoc import CompDoc
 
 from circlecut.orders.errors import FileError
 from circlecut.orders.formats.marks import ERROR_CODES, Marks, Style, marked_tab, shown_unit
@@ -28,6 +29,8 @@ def read(data: bytes) -> list[Tab]:
     if _has_stream(data, "EncryptedPackage"):
         raise FileError.protected()
     try:
+        if data.startswith(SIGNATURE):
+            _check_chains(data)
         book = xlrd.open_workbook(
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
@@ -38,6 +41,19 @@ def read(data: bytes) -> list[Tab]:
     for sheet in book.sheets():
         tabs.append(_tab(book, sheet, styles, sum(t.height * len(t.columns) for t in tabs)))
     return tabs
+
+
+def _check_chains(data: bytes) -> None:
+    """xlrd would follow a small stream whose sectors form a loop until memory runs out."""
+    container = CompDoc(data, logfile=io.StringIO())
+    links, small = container.SSAT, int.from_bytes(data[56:60], "little")
+    for stream in container.dirlist:
+        if stream.name.lower() in ("workbook", "book") and stream.tot_size < small:
+            sector = stream.first_SID
+            for _ in links:
+                sector = links[sector] if sector >= 0 else sector
+            if sector >= 0:
+                raise FileError.damaged()
 
 
 def _has_stream(data: bytes, name: str) -> bool:

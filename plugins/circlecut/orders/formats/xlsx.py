@@ -32,7 +32,7 @@ _FORMULA = rb"<f(?: [^>]*)?(?:/>|(?<!/)>[^<]*</f>)\s*+"
 _NO_RESULT = re.compile(_FORMULA + rb"(?!<v(?: [^>]*)?>[^<]|<is>)")
 _ZERO_RESULT = re.compile(_FORMULA + rb"<v>0</v>")
 _STRIKE = re.compile(rb'<strike(?! val="(?:0|false)")')
-_MERGE = re.compile(rb'<mergeCell ref="(\w+):(\w+)"')
+_MERGE = re.compile(rb"<mergeCell\s+ref=.(\w+):(\w+)")
 
 
 def read(data: bytes, archive: ZipFile) -> list[Tab]:
@@ -154,8 +154,9 @@ def _styles(stylesheet: ElementTree.Element) -> Iterator[tuple[int, Style]]:
 def _styled_cells(xml: bytes, styles: Mapping[int, Style]) -> Iterator[tuple[Position, Style]]:
     if styles:
         for found in re.finditer(rb' s="(%b)"' % b"|".join(b"%d" % s for s in styles), xml):
-            if cell := _cell_around(xml, found.start()):
-                yield cell[0], styles[int(found[1])]
+            tag = _CELL.match(xml, xml.rfind(b"<", 0, found.start()))
+            if tag and not tag[2].endswith(b"/"):
+                yield position(tag[1].decode()), styles[int(found[1])]
 
 
 def _struck_strings(xml: bytes) -> set[bytes]:

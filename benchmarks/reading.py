@@ -1,0 +1,128 @@
+"""How long the order reader takes beside a bare read of the same file, and how it grows.
+
+Run as `python -m benchmarks.reading`. It exits with 1 if a target is missed. A bare read is
+calamine's, or the csv module's, into Python lists. Times are processor times, each the best of
+several turns; memory is the peak of what Python allocates, without calamine's own copy of a tab.
+"""
+
+from __future__ import annotations
+
+import csv
+import gc
+import random
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator, Sized
+from datetime import date, timedelta
+from pathlib import Path
+
+from openpyxl import Workbook
+from python_calamine import CalamineWorkbook
+
+from circlecut.orders import load_stock, read_orders
+from circlecut.settings import Settings
+
+SMALL, LARGE = 10_000, 100_000
+TURNS = 5
+MOST_TIMES_BARE = 3.0
+MOST_GROWTH = 1.5 * LARGE / SMALL
+HEADER = ("Order", "Part", "Customer", "Material", "Thickness", "Diameter", "Quantity", "Due date")
+SETTINGS = Settings(stock=Path(__file__).parents[1] / "include" / "stock.csv")
+
+
+def order_rows(lines: int) -> Iterator[tuple[object, ...]]:
+    """An export under a title: an order number for each line, 400 parts, and a total."""
+    rng = random.Random(lines)
+    materials = [("SUS304", 0.8), ("SUS430", 0.6), ("AL1050", 2.0), ("不锈钢", 1.0)]
+    parts = [(f"P-{n:04}", *rng.choice(materials), rng.randrange(160, 900) / 2) for n in range(400)]
+    yield ("Open orders",)
+    yield HEADER
+    total = 0
+    for line in range(lines):
+        part, *blank = rng.choice(parts)
+        quantity = rng.randint(1, 2_000)
+        total += quantity
+        due = date(2030, 1, 1) + timedelta(rng.randrange(90))
+        yield f"SO-{line:06}", part, f"Customer {rng.randrange(200)}", *blank, quantity, due
+    yield "Total", None, None, None, None, None, total, None
+
+
+def write_csv(path: Path, lines: int) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows(order_rows(lines))
+
+
+def write_xlsx(path: Path, lines: int) -> None:
+    workbook = Workbook(write_only=True)
+    sheet = workbook.create_sheet("Orders")
+    for row in order_rows(lines):
+        sheet.append(row)
+    workbook.save(path)
+
+
+def bare_read(path: Path) -> Sized:
+    if path.suffix != ".csv":
+        return CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.reader(file))
+
+
+def full_read(path: Path) -> Sized:
+    return read_orders(path, SETTINGS, load_stock(SETTINGS)).lines
+
+
+def seconds(read: Callable[[Path], Sized], path: Path) -> float:
+    gc.collect()
+    start = time.process_time()
+    result = read(path)
+    elapsed = time.process_time() - start
+    del result
+    return elapsed
+
+
+def best_seconds(path: Path) -> tuple[float, float]:
+    """Of the bare and the full read, which take turns so that a busy machine slows both."""
+    turns = [(seconds(bare_read, path), seconds(full_read, path)) for _ in range(TURNS)]
+    return min(bare for bare, _ in turns), min(full for _, full in turns)
+
+
+def peak_megabytes(path: Path, lines: int) -> float:
+    tracemalloc.start()
+    read = len(full_read(path))
+    _now, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    if read != lines:
+        raise SystemExit(f"{path.name}: {read} lines were read, not {lines}")
+    return peak / 1e6
+
+
+def measure(suffix: str, write: Callable[[Path, int], None], folder: Path) -> bool:
+    """Print one format's figures, and say whether they meet the targets."""
+    figures = []
+    for lines in (SMALL, LARGE):
+        path = folder / f"orders-{lines}.{suffix}"
+        write(path, lines)
+        bare, full = best_seconds(path)
+        memory = peak_megabytes(path, lines)
+        figures.append((full, memory))
+        print(f"{suffix:6} {lines:8,} {bare:7.3f} {full:7.3f} {full / bare:6.2f} {memory:6.0f}")
+    time_growth, memory_growth = (large / small for small, large in zip(*figures, strict=True))
+    print(f"{'':6} ten times the lines: time x{time_growth:.1f}, memory x{memory_growth:.1f}")
+    return full / bare <= MOST_TIMES_BARE and max(time_growth, memory_growth) <= MOST_GROWTH
+
+
+def main() -> int:
+    print(f"{'format':6} {'lines':>8} {'bare s':>7} {'full s':>7} {'ratio':>6} {'MB':>6}")
+    with tempfile.TemporaryDirectory() as folder:
+        met = [measure("csv", write_csv, Path(folder)), measure("xlsx", write_xlsx, Path(folder))]
+    verdict = "met" if all(met) else "MISSED"
+    print(
+        f"at most {MOST_TIMES_BARE:g} times a bare read, growth at most x{MOST_GROWTH:g}: {verdict}"
+    )
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
