@@ -1,22 +1,26 @@
 """How long the order reader takes beside a bare read of the same file, and how it grows.
 
 Run as `python -m benchmarks.reading`. It exits with 1 if a target is missed. A bare read is
-calamine's, or the csv module's, into Python lists. Times are processor times, each the best of
-several turns; memory is the peak of what Python allocates, without calamine's own copy of a tab.
+calamine's, or the csv module's, into Python lists; the reader pauses the cycle collector, the bare
+read does not. Times are processor times, each the best of several turns; memory is the peak of
+what Python allocates, without calamine's own copy of a tab.
 """
 
 from __future__ import annotations
 
 import csv
 import gc
+import math
 import random
 import sys
 import tempfile
 import time
 import tracemalloc
-from collections.abc import Callable, Iterator, Sized
+from collections.abc import Callable, Iterator, Mapping, Sized
 from datetime import date, timedelta
+from itertools import product
 from pathlib import Path
+from statistics import fmean
 
 from openpyxl import Workbook
 from python_calamine import CalamineWorkbook
@@ -25,7 +29,7 @@ from circlecut.orders import load_stock, read_orders
 from circlecut.settings import Settings
 
 SMALL, LARGE = 10_000, 100_000
-TURNS = 5
+TURNS = 3
 MOST_TIMES_BARE = 3.0
 MOST_GROWTH = 1.5 * LARGE / SMALL
 HEADER = ("Order", "Part", "Customer", "Material", "Thickness", "Diameter", "Quantity", "Due date")
@@ -82,10 +86,17 @@ def seconds(read: Callable[[Path], Sized], path: Path) -> float:
     return elapsed
 
 
-def best_seconds(path: Path) -> tuple[float, float]:
-    """Of the bare and the full read, which take turns so that a busy machine slows both."""
-    turns = [(seconds(bare_read, path), seconds(full_read, path)) for _ in range(TURNS)]
-    return min(bare for bare, _ in turns), min(full for _, full in turns)
+def best_seconds(paths: Mapping[int, Path]) -> dict[int, list[float]]:
+    """Of the bare and the full read of each size.
+
+    All take turns, and a small file is read more often, so that a busy machine slows all alike.
+    """
+    reads = (bare_read, full_read)
+    best = {lines: [math.inf, math.inf] for lines in paths}
+    for _turn, lines, (index, read) in product(range(TURNS), paths, enumerate(reads)):
+        mean = fmean(seconds(read, paths[lines]) for _ in range(LARGE // lines))
+        best[lines][index] = min(best[lines][index], mean)
+    return best
 
 
 def peak_megabytes(path: Path, lines: int) -> float:
@@ -100,12 +111,12 @@ def peak_megabytes(path: Path, lines: int) -> float:
 
 def measure(suffix: str, write: Callable[[Path, int], None], folder: Path) -> bool:
     """Print one format's figures, and say whether they meet the targets."""
-    figures = []
-    for lines in (SMALL, LARGE):
-        path = folder / f"orders-{lines}.{suffix}"
+    paths = {lines: folder / f"orders-{lines}.{suffix}" for lines in (SMALL, LARGE)}
+    for lines, path in paths.items():
         write(path, lines)
-        bare, full = best_seconds(path)
-        memory = peak_megabytes(path, lines)
+    figures = []
+    for lines, (bare, full) in best_seconds(paths).items():
+        memory = peak_megabytes(paths[lines], lines)
         figures.append((full, memory))
         print(f"{suffix:6} {lines:8,} {bare:7.3f} {full:7.3f} {full / bare:6.2f} {memory:6.0f}")
     time_growth, memory_growth = (large / small for small, large in zip(*figures, strict=True))

@@ -44,6 +44,7 @@ def test_a_name_with_total_in_it_is_an_order(line, text, demand):
     [
         ("A-3,West,150,", ["D4"]),
         ("A-3,West,,40", ["C4"]),
+        ("Order 5,West,150,", ["D4"]),
         (",,,41", ["C4"]),
         (",Total Energies,,7", ["C4"]),
         ("A-3,Total,,40", ["C4"]),

@@ -71,5 +71,9 @@ def test_a_file_that_may_still_be_copied_is_incomplete(content, text, rejection)
     assert rejection(text(content)).incomplete
 
 
+def test_a_line_of_endless_separators_is_refused(text, causes):
+    assert "16,384 columns" in causes(text("Dia,Qty\n100,5" + "," * 20_000))[""]
+
+
 def test_bad_values_are_not_incomplete(text, rejection):
     assert not rejection(text("Dia,Qty\n100,x")).incomplete

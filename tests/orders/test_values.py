@@ -106,6 +106,14 @@ def test_a_gap_under_a_material_or_thickness_is_not_filled_by_guess(text, causes
     assert list(causes(path)) == ["A3", "B5", "A7"]
 
 
+def test_a_cancelled_line_does_not_hide_a_gap(text, causes):
+    assert list(causes(text("Material,Dia,Qty\nA,9,1\n,9,0\n,9,1\n"))) == ["A3", "A4"]
+
+
+def test_lines_without_a_material_among_others_get_a_warning(text, read):
+    assert "others none" in read(text("Material,Dia,Qty\n,9,1\nA,9,1\n")).notes[0]
+
+
 def test_notes_stay_short_for_a_long_file(text, read):
     (note,) = read(text("Dia,Qty\n" + "100,1\n100,0\n" * 2000)).notes
     assert note.endswith("17 and 1,992 more")

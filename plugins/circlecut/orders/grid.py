@@ -13,7 +13,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from circlecut.orders.errors import FileError
-from circlecut.orders.limits import MAX_CELLS, MAX_TAB_ROWS
+from circlecut.orders.limits import MAX_CELLS, MAX_TAB_COLUMNS, MAX_TAB_ROWS
 
 _ERROR_TEXT = re.compile(r"#(?:[A-Z]{3,}[!?]|DIV/0!|N/A|NV|#{2,})")
 
@@ -107,6 +107,8 @@ def check_extent(tab: str, height: int, width: int, *, cells_before: int = 0) ->
     """Refuse a tab that is too large, before memory is set aside for it."""
     if height > MAX_TAB_ROWS:
         limit = f"{MAX_TAB_ROWS:,} rows"
+    elif width > MAX_TAB_COLUMNS:
+        limit = f"{MAX_TAB_COLUMNS:,} columns"
     elif cells_before + height * width > MAX_CELLS:
         limit = f"{MAX_CELLS:,} cells"
     else:

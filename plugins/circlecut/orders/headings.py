@@ -123,8 +123,12 @@ class Vocabulary:
         return None
 
     def _lookup(self, name: str) -> Heading | None:
-        plain = _SYMBOL.sub("", _FILLER.sub("", name))
+        plain = _FILLER.sub("", name)
         if heading := self._names.get(_key(name)) or self._names.get(_key(plain)):
+            return heading
+        # "Qty 2" and "Thickness t" are headers, whereas "Order 5" is an order.
+        heading = self._names.get(_key(_SYMBOL.sub("", plain)))
+        if heading and heading.role in SCALES:
             return heading
         # A header in two languages, such as "直径 Diameter", counts if its halves agree.
         halves = [self._names.get(key) for key in map(_key, _LANGUAGES_APART.split(name)) if key]

@@ -48,7 +48,10 @@ class Matcher:
         if self._stock:
             self._check_kinds(self._stock, values, columns)
 
-    def check_variety(self) -> None:
+    def check_file(self) -> None:
+        """What shows only when all tables have been matched."""
+        if "" in self._spellings and len(self._spellings) > 1:
+            self._log.note("warning: some lines name a material and others none")
         for (material, _thickness), diameters in self._blanks.items():
             if len(diameters) > MAX_BLANKS:
                 cause = (
@@ -124,6 +127,6 @@ def _refuse_gaps(values: Values, columns: Columns, role: str) -> None:
     cells, materials = columns[role], columns["material"]
     for index, row in enumerate(values.table.lines[1:], 1):
         same_group = role == "material" or materials[index] == materials[index - 1]
-        if not cells[index] and cells[index - 1] and same_group and columns["quantity"][index]:
+        if not cells[index] and cells[index - 1] and same_group:
             cells[index] = error
             values.refuse(role, row, error)

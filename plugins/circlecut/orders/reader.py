@@ -68,7 +68,7 @@ def _read(path: Path, settings: Settings, stock: Stock | None, log: Log) -> Orde
                 table.tab, "quantity 0, skipped", compress(table.lines, map(not_, quantities))
             )
         taken.append(values.columns())
-    matcher.check_variety()
+    matcher.check_file()
     log.raise_findings()
     _check_demand(lines, cancelled, log)
     log.raise_findings()

@@ -92,12 +92,7 @@ class Stock:
         for row in self._rows_of(material):
             if row.thickness in (None, thickness):
                 on_hand.setdefault(replace(row.sheet, quantity=None), []).append(row.sheet.quantity)
-        return tuple(
-            sheet
-            if None in counts
-            else replace(sheet, quantity=min(sum(filter(None, counts)), MAX_DEMAND))
-            for sheet, counts in on_hand.items()
-        )
+        return tuple(replace(sheet, quantity=_added(counts)) for sheet, counts in on_hand.items())
 
     @cached_property
     def _by_key(self) -> dict[str, list[StockRow]]:
@@ -114,6 +109,10 @@ class Stock:
     def _rows_of(self, material: str) -> list[StockRow]:
         keys = dict.fromkeys([material_key(material), EVERY_MATERIAL])
         return [row for key in keys for row in self._by_key.get(key, ())]
+
+
+def _added(quantities: Sequence[int | None]) -> int | None:
+    return None if None in quantities else min(sum(filter(None, quantities)), MAX_DEMAND)
 
 
 def load_stock(settings: Settings) -> Stock | None:
@@ -134,13 +133,9 @@ def _read_stock(path: Path, settings: Settings) -> Stock:
         values = Values(table, found.fields[table.tab], conventions, log)
         for line, row in _stock_rows(values):
             rows.append(row)
-            first = (
-                densities.setdefault(material_key(row.material), row.density)
-                if row.density
-                else None
-            )
-            if first != row.density:
-                cause = f"an earlier row gives this material a density of {first:g}"
+            key = material_key(row.material)
+            if row.density and densities.setdefault(key, row.density) != row.density:
+                cause = f"an earlier row gives this material a density of {densities[key]:g}"
                 values.refuse("density", line, CellError(cause, "Give it one density"))
     log.raise_findings()
     return Stock(tuple(rows))

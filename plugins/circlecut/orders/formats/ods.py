@@ -16,6 +16,7 @@ from circlecut.orders.errors import FileError
 from circlecut.orders.formats.marks import Marks, Style, read_marked, shown_unit
 from circlecut.orders.formats.package import read_part
 from circlecut.orders.grid import Fault, Merge, Tab, check_extent
+from circlecut.orders.limits import MAX_TAB_COLUMNS
 
 _TABLE = re.compile(rb"<table:table\s[^>]*>")
 _COLUMN = re.compile(rb"<table:table-column\s[^>]*>")
@@ -30,7 +31,6 @@ _STYLE_NAME = re.compile(rb'style-name="([^"]*)"')
 _REPEATS = re.compile(rb'columns-repeated="(\d+)"')
 _VALUE = b"office:value-type="
 _OF_NOTE = (b"-spanned=", b":formula=", b'="percentage"', b'value-type="error"')
-_LAST_COLUMN = 16_384
 
 
 def read(data: bytes, archive: ZipFile) -> list[Tab]:
@@ -88,7 +88,7 @@ def _column_styles(table: bytes, styles: Mapping[bytes, Style]) -> dict[int, byt
     """The columns whose cells have one of the styles unless they name their own."""
     names: list[bytes] = []
     for tag in _COLUMN.findall(table) if styles else ():
-        repeats = min(_count(tag, b"columns-repeated"), _LAST_COLUMN - len(names))
+        repeats = min(_count(tag, b"columns-repeated"), MAX_TAB_COLUMNS - len(names))
         names += [_attribute(tag, b"default-cell-style-name")] * repeats
     return {column: name for column, name in enumerate(names) if name in styles}
 
