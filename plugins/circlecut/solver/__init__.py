@@ -1,0 +1,38 @@
+"""The cutting-stock solver. Importing it is cheap: numba and HiGHS load with the first solve."""
+
+from collections.abc import Callable
+from typing import get_args
+
+from circlecut.model import Method, Problem, ProblemError, Result, Rounding
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: Method = "best",
+    rounding: Rounding = "trim",
+    time_limit: float = 60.0,
+    punch_surplus: bool = True,
+    min_offcut: float = 300.0,
+    progress: Callable[[str], None] | None = None,
+) -> Result:
+    """Find a verified plan that meets the demand at the least cost in sheets.
+
+    :param method: "best" searches guillotine trees of straight and 60° cuts, "paper" the
+        three-segment patterns of Chen et al., and "t-shape" those with one dividing cut.
+    :param rounding: "up" rounds the LP's counts upward; "trim" then wins surplus sheets back.
+    :param time_limit: seconds after which the best plan so far is returned. Unless it is hit, the
+        same problem gives the same plan.
+    :param punch_surplus: if false, discs beyond the demand are left out of the patterns.
+    :param min_offcut: the shortest side, in mm, of a leftover rectangle that is worth keeping.
+    :param progress: called now and then with a line of news.
+    """
+    from circlecut.solver.run import run
+
+    for name, value, kind in ("method", method, Method), ("rounding", rounding, Rounding):
+        if value not in get_args(kind):
+            raise ProblemError(f"{name} must be one of {', '.join(get_args(kind))}, not {value!r}")
+    if not time_limit > 0:
+        raise ProblemError(f"time_limit must be above zero, not {time_limit!r}")
+    tell = progress or (lambda _news: None)
+    return run(problem, method, rounding, time_limit, punch_surplus, min_offcut, tell)

@@ -1,0 +1,78 @@
+"""Column generation: price patterns with the LP's duals until none is worth more than its sheet."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from circlecut.patterns.generator import Generator, Request, TooCostlyError
+from circlecut.solver.clock import Clock
+from circlecut.solver.columns import Columns
+from circlecut.solver.master import Master, Relaxation
+
+_GAIN = 1e-6
+_COLUMNS_PER_ROUND = 20
+
+
+def seed(columns: Columns, starters: Sequence[Generator]) -> None:
+    """Give each blank a pattern of its own on every sheet that can yield it."""
+    problem = columns.problem
+    for index, size in enumerate(problem.sheets):
+        for blank, values in zip(problem.blanks, np.eye(len(problem.blanks)), strict=True):
+            if blank.demand and not problem.rules.obstacle(blank, size):
+                found = (c for starter in starters for c in starter(Request(size, values)))
+                any(columns.add(index, candidate) is not None for candidate in found)
+
+
+def generate(
+    master: Master,
+    clock: Clock,
+    quick: Sequence[Generator],
+    slow: Sequence[Generator] = (),
+    report: Callable[[Relaxation], None] | None = None,
+    calls: float = math.inf,
+) -> tuple[Relaxation, bool]:
+    """The LP's solution, and whether the last slow generator has shown that it is the best.
+
+    A generator is only asked when those before it have failed. The quick ones always come first;
+    of the slow ones, the last to succeed does. The search ends early after so many `calls`.
+    """
+    lp, proved = master.relax(), False
+    ring, todo = [*slow], [*quick, *slow]
+    spent: list[Generator] = []
+    while todo and calls and not clock.expired():
+        calls -= 1
+        generator, known = todo.pop(0), len(master.columns)
+        try:
+            paying = _price(master, lp, generator, clock)
+        except TooCostlyError:
+            spent.append(generator)
+            continue
+        if generator in slow[-1:] and not paying and not clock.ran_out:
+            proved = True  # and for good, since more columns can only lower the LP's value
+            spent.append(generator)
+        if len(master.columns) > known:
+            master.include(range(known, len(master.columns)))
+            lp = master.relax()
+            if generator in ring:
+                ring = ring[ring.index(generator) :] + ring[: ring.index(generator)]
+            todo = [g for g in (*quick, *ring) if g not in spent]
+            if report:
+                report(lp)
+    return lp, proved
+
+
+def _price(master: Master, lp: Relaxation, generator: Generator, clock: Clock) -> bool:
+    """Add the patterns that pay, and tell whether there were any, even such as cannot be cut."""
+    found = []
+    needs = master.need.demand if master.limited else None
+    for index, size in enumerate(master.columns.problem.sheets):
+        if master.need.stock[index] < 1 or clock.expired():
+            continue
+        floor = lp.floors[index] * (1 + _GAIN)
+        for candidate in generator(Request(size, lp.values, floor, _COLUMNS_PER_ROUND, needs)):
+            if master.counted(np.array(candidate.discs)) @ lp.values > floor:
+                found.append((index, candidate))
+    for index, candidate in found:
+        master.columns.add(index, candidate)
+    return bool(found)

@@ -1,0 +1,108 @@
+"""From fractions of sheets to whole ones, wasting as few as possible.
+
+Rounding upward is always valid where there is stock, and sets the mark to beat. Then:
+
+1. Keep the LP's patterns, if few, with the whole counts that leave the least uncut on one to three
+   sheets fewer than the bound. Or simply round down.
+2. Cut what is left by diving: solve it as an LP of its own, with patterns limited to what is still
+   needed, fix the fullest pattern, and repeat.
+3. If a gap remains, run a MILP over the most promising of all the columns found on the way.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from circlecut.patterns.generator import Floats, Generator
+from circlecut.solver.clock import Clock
+from circlecut.solver.column_generation import generate
+from circlecut.solver.columns import Columns, Counts, Need
+from circlecut.solver.master import Master, Relaxation, round_up
+
+_SPARE_SHEETS = (1, 2, 3)
+_FEW_PATTERNS = 20
+_DIVE_CALLS = 12
+_PROMISING = 300
+_NODES = 300
+
+
+@dataclass(frozen=True)
+class Rounder:
+    columns: Columns
+    need: Need
+    lp: Relaxation
+    generators: Sequence[Generator]
+    clock: Clock
+
+    @property
+    def bound(self) -> float:
+        """No plan of the priced patterns costs less. Sheets of one price come only in whole."""
+        costs = np.unique(self.columns.sheet_costs[self.need.stock > 0])
+        return round_up(self.lp.cost / costs[0]) * costs[0] if len(costs) == 1 else self.lp.cost
+
+    @property
+    def values(self) -> Floats:
+        """What a disc costs to make. A dual of zero only holds while there is room to spare."""
+        return np.maximum(self.lp.values, self.columns.shares / 2)
+
+    def is_optimal(self, counts: Counts) -> bool:
+        broken, missing, cost, _patterns = self.columns.rank(self.need, counts)
+        return not broken and not missing and cost <= self.bound + 1e-6
+
+    def trim(self, known: Counts) -> Counts:
+        """The best plan that can be found; never worse than `known`, or than rounding upward."""
+        best = self._better(known, self.lp.rounded_up())
+        if self.is_optimal(best):
+            return best
+        for start in self._starts():
+            best = self._better(best, self._dive(start))
+            if self.is_optimal(best) or self.clock.expired():
+                return best
+        return self._better(best, self._search(best))
+
+    def cover(
+        self, members: Sequence[int], budget: float, nodes: int, *, fully: bool = True
+    ) -> Counts | None:
+        """Whole counts of these columns, within a cost, that meet all or most of the need."""
+        need = replace(self.need, optional=self.need.demand * (not fully))
+        master = Master(self.columns, need, members, penalties=self.values)
+        master.spend_at_most(budget)
+        return master.whole(self.clock.share(0.1), nodes)
+
+    def _better(self, best: Counts, other: Counts | None) -> Counts:
+        plans = [best] if other is None else [best, other]
+        return min(plans, key=lambda counts: self.columns.rank(self.need, counts))
+
+    def _starts(self) -> Iterator[Counts]:
+        sheet = max(self.columns.costs[list(self.lp.x)], default=1.0)
+        for spare in _SPARE_SHEETS if len(self.lp.x) <= _FEW_PATTERNS else ():
+            budget = (round_up(self.lp.cost / sheet) - spare) * sheet
+            if budget > 0 and (counts := self.cover([*self.lp.x], budget, _NODES, fully=False)):
+                yield counts
+        yield self.lp.rounded_down()
+        yield self.lp.rounded_down() - Counter(self.lp.x.keys())
+
+    def _dive(self, counts: Counts) -> Counts:
+        clock, support = self.clock.share(0.5), list(self.lp.x)
+        while (left := self.columns.left(self.need, counts)).demand.any():
+            members = self._promising(left, self.values, support)
+            master = Master(self.columns, replace(left, optional=left.demand), members)
+            lp, _proved = generate(master, clock, self.generators, calls=_DIVE_CALLS)
+            if not lp.x:  # the stock is used up
+                break
+            support = sorted(lp.x, key=lambda column: -lp.x[column])
+            counts = counts + (lp.rounded_down() or Counter(support[:1]))
+        return counts
+
+    def _search(self, best: Counts) -> Counts | None:
+        members = self._promising(self.need, self.lp.values, [*best, *self.lp.x])
+        return Master(self.columns, self.need, members).whole(self.clock.share(0.7), _NODES, best)
+
+    def _promising(self, need: Need, values: Floats, given: Sequence[int]) -> list[int]:
+        """The given columns, and those whose needed discs pay for most of their sheet."""
+        columns = self.columns
+        losses = self.lp.floors[columns.sheet] - np.minimum(columns.discs, need.demand) @ values
+        losses[need.stock[columns.sheet] < 1] = np.inf
+        return sorted({*given, *np.argsort(losses, kind="stable")[:_PROMISING].tolist()})
