@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -85,30 +85,43 @@ class Stock:
             raise ProblemError(f"thickness {thickness:g} mm is not in stock; {choice}")
         return thickness
 
+    def rows_for(self, material: str, thickness: float | None) -> list[int]:
+        """The indexes of the rows that serve a material and thickness."""
+        thickness = self.thickness_for(material, thickness)
+        keys = material_key(material), EVERY_MATERIAL
+        indexes = sorted({index for key in keys for index in self._by_key.get(key, ())})
+        return [index for index in indexes if self.rows[index].thickness in (None, thickness)]
+
+    def with_quantities(self, quantities: Mapping[int, int]) -> Stock:
+        """The same list, with other quantities on hand in some rows."""
+        rows = list(self.rows)
+        for index, quantity in quantities.items():
+            rows[index] = rows[index]._replace(sheet=replace(rows[index].sheet, quantity=quantity))
+        return Stock(tuple(rows))
+
     def sheets_for(self, material: str, thickness: float | None) -> tuple[Sheet, ...]:
         """The sheets to cut from, each once. Raises `ProblemError` if there are none."""
-        thickness = self.thickness_for(material, thickness)
         on_hand: dict[Sheet, list[int | None]] = {}
-        for row in self._rows_of(material):
-            if row.thickness in (None, thickness):
-                on_hand.setdefault(replace(row.sheet, quantity=None), []).append(row.sheet.quantity)
+        for index in self.rows_for(material, thickness):
+            sheet = self.rows[index].sheet
+            on_hand.setdefault(replace(sheet, quantity=None), []).append(sheet.quantity)
         return tuple(replace(sheet, quantity=_added(counts)) for sheet, counts in on_hand.items())
 
     @cached_property
-    def _by_key(self) -> dict[str, list[StockRow]]:
-        rows: dict[str, list[StockRow]] = {}
-        for row in self.rows:
-            rows.setdefault(material_key(row.material), []).append(row)
-        return rows
+    def _by_key(self) -> dict[str, list[int]]:
+        indexes: dict[str, list[int]] = {}
+        for index, row in enumerate(self.rows):
+            indexes.setdefault(material_key(row.material), []).append(index)
+        return indexes
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
         named = (key for key in self._by_key if key not in ("", EVERY_MATERIAL))
-        return {key: self._by_key[key][0].material for key in named}
+        return {key: self.rows[self._by_key[key][0]].material for key in named}
 
     def _rows_of(self, material: str) -> list[StockRow]:
         keys = dict.fromkeys([material_key(material), EVERY_MATERIAL])
-        return [row for key in keys for row in self._by_key.get(key, ())]
+        return [self.rows[index] for key in keys for index in self._by_key.get(key, ())]
 
 
 def _added(quantities: Sequence[int | None]) -> int | None:

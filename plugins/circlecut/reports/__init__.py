@@ -1,0 +1,1 @@
+"""What a run publishes: plan.json, and the documents that are all made from it."""
