@@ -1,0 +1,108 @@
+"""The tabs for the shear and the press."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from circlecut.reports.cards import Card, diameters, step_row
+from circlecut.reports.labels import Labels
+from circlecut.reports.punching import Feed, Run
+from circlecut.reports.shearing import offcut_name, strip_name
+from circlecut.reports.text import die_name
+from circlecut.reports.workbook.columns import material_columns, sheet_columns, weight
+from circlecut.reports.workbook.tabs import Link, Row, Tab
+
+_StripsByPattern = dict[str, list[str]]
+
+
+def cutting_list(cards: Sequence[Card], places: Sequence[int], say: Labels) -> Iterator[Row]:
+    """`places` are the lines where the patterns are drawn."""
+    for card, place in zip(cards, places, strict=True):
+        yield {
+            "pattern": Link(card.number, say("drawings"), place),
+            **material_columns(card.job),
+            **sheet_columns(card.pattern.sheet),
+            "sheets": card.pattern.count,
+            "cuts_per_sheet": len(card.pattern.cuts),
+            "strips_per_sheet": len(card.feeds),
+            "discs_per_sheet": card.discs,
+            "dies": _dies(card),
+            "yield": card.disc_share,
+            "first_due": card.due,
+            "done": "☐",
+        }
+
+
+def add_pattern(tab: Tab, card: Card) -> int:
+    """Add a page with the drawing and the cuts, and return its first line."""
+    say = tab.say
+    if not tab.lines:
+        tab.banner(f"{say('drawing_key')} {say('steps_key')}", "note")
+    start = len(tab.lines)
+    tab.page_starts.append(start)
+    times = say("times", count=card.pattern.count)
+    tab.banner(f"{say('pattern_title', number=card.number)} · {times}", "title")
+    tab.banner(card.stock(say), "heading")
+    tab.banner(card.facts(say))
+    tab.banner(f"{say('discs_per_sheet')}: {_dies(card)}")
+    tab.lines.append(card.drawing)
+    tab.table([{"pattern": card.number, **step_row(step, say)} for step in card.shearing.steps])
+    tab.banner()
+    return start
+
+
+def _dies(card: Card) -> str:
+    return ", ".join(f"{die.discs}×{die_name(die.diameter)}" for die in card.dies)
+
+
+def punch_list(cards: Sequence[Card]) -> Iterator[Row]:
+    """Die by die, the largest first. Equal strips of a job are one entry, with a line per run."""
+    numbered = {card.number: card for card in cards}
+    entries: dict[tuple[float, int, Feed], _StripsByPattern] = defaultdict(dict)
+    for card in cards:
+        sizes = diameters(card.job)
+        for number, feed in enumerate(card.feeds, 1):
+            strips = entries[sizes[feed.blank], card.job_number, feed]
+            strips.setdefault(card.number, []).append(strip_name(number))
+
+    for key in sorted(entries, key=lambda key: (-key[0], key[1], -key[2].rows, -key[2].width)):
+        (diameter, _job_number, feed), strips = key, entries[key]
+        count = sum(numbered[number].pattern.count * len(names) for number, names in strips.items())
+        die = {"die": diameter, **material_columns(numbered[next(iter(strips))].job)}
+        yield {
+            **die,
+            "cut_from": "; ".join(f"{n}: {' '.join(names)}" for n, names in strips.items()),
+            "strips": count,
+            "length": feed.length,
+            "width": feed.width,
+            "guide_length": feed.guide_length,
+            "lead_angle": feed.lead_angle,
+            "rows": feed.rows,
+            **_run_columns(feed.runs[0]),
+            "discs": count * feed.discs,
+        }
+        yield from ({**die, **_run_columns(run)} for run in feed.runs[1:])
+
+
+def _run_columns(run: Run) -> Row:
+    return {
+        "row": run.row,
+        "from_guide": run.from_guide,
+        "first_hit": run.first_hit,
+        "pitch": run.pitch,
+        "hits": run.hits,
+    }
+
+
+def offcuts(cards: Sequence[Card]) -> Iterator[Row]:
+    for card in cards:
+        for number, piece in enumerate(card.shearing.offcuts, 1):
+            length, width = piece.size
+            yield {
+                "pattern": card.number,
+                "offcut": offcut_name(number),
+                **material_columns(card.job),
+                "length": round(length, 1),
+                "width": round(width, 1),
+                "quantity": card.pattern.count,
+                "weight": weight(card.job, piece.area * card.pattern.count),
+            }
