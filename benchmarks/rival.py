@@ -1,0 +1,73 @@
+"""The paper's case against PackingSolver, which nests freely with no regard to shearing.
+
+PackingSolver needs Python 3.12 or later and is no dependency, so it gets a venv of its own. Name
+that Python in RIVAL_PYTHON if it is not `python3.12`.
+"""
+
+import json
+import os
+import subprocess
+
+from benchmarks.common import PAPER_DEMANDS, PAPER_DIAMETERS, PROJECT, paper_case, table
+from circlecut import solve
+
+_VERSION = "0.1.1233"
+_RUN = """
+import json, sys, time
+from packingsolver import irregular
+
+builder = irregular.InstanceBuilder()
+builder.set_objective(irregular.Objective.BinPacking)
+builder.set_item_item_minimum_spacing(8)
+builder.add_bin_type(irregular.build_rectangle(2000, 1000), copies=1000, item_bin_minimum_spacing=4)
+for diameter, demand in json.loads(sys.argv[1]):
+    builder.add_item_type(irregular.build_circle(diameter / 2), copies=demand)
+
+def report(output):
+    if output.solution.full():
+        print(json.dumps([output.solution.number_of_bins(), time.perf_counter() - started]))
+
+parameters = irregular.OptimizeParameters()
+parameters.time_limit, parameters.verbosity_level = 90, 0
+parameters.new_solution_callback = report
+instance, started = builder.build(), time.perf_counter()
+irregular.optimize(instance, parameters)
+"""
+
+
+def packingsolver() -> tuple[int, float]:
+    """When it first reached 488 sheets or fewer; failing that, its last improvement in 90 s."""
+    venv = PROJECT / ".venv-rival"
+    python = venv / "bin" / "python"
+    if not python.exists():
+        subprocess.run(
+            [os.environ.get("RIVAL_PYTHON", "python3.12"), "-m", "venv", venv], check=True
+        )
+    subprocess.run([python, "-m", "pip", "-q", "install", f"packingsolver=={_VERSION}"], check=True)
+    order = json.dumps([*zip(PAPER_DIAMETERS, PAPER_DEMANDS, strict=True)])
+    output = subprocess.run([python, "-c", _RUN, order], check=True, stdout=subprocess.PIPE).stdout
+    steps = [
+        (int(sheets), float(seconds)) for sheets, seconds in map(json.loads, output.splitlines())
+    ]
+    return next((step for step in steps if step[0] <= 488), steps[-1])
+
+
+def main() -> None:
+    sheets, seconds = packingsolver()
+    ours = solve(paper_case())
+    table(
+        "Solver | Sheets | Seconds | Ratio",
+        [
+            (
+                f"PackingSolver {_VERSION}",
+                sheets,
+                f"{seconds:.1f}",
+                f"{seconds / ours.solve_seconds:.1f}",
+            ),
+            ("circlecut, default", ours.sheets, f"{ours.solve_seconds:.1f}", 1),
+        ],
+    )
+
+
+if __name__ == "__main__":
+    main()
