@@ -4,7 +4,7 @@ It holds numbers and symbols only, so it reads the same in every language.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -29,8 +29,7 @@ _TINTS = (
     *("#fbf3b4", "#c9eeea", "#ecdccd", "#f7d9f0", "#e2eab9"),
 )
 _LETTER_WIDTH = 0.64
-_ROOMY_CUTS = 40
-"""With more cuts than this, the lettering inside the sheet shrinks."""
+_MIDDLE_FIRST = sorted((n / 16 for n in range(2, 15)), key=lambda share: abs(share - 0.5))
 
 
 class Layer(Enum):
@@ -78,6 +77,12 @@ class Text(NamedTuple):
     def width(self) -> float:
         return _LETTER_WIDTH * self.size * len(self.text)
 
+    def overlaps(self, other: "Text") -> bool:
+        apart = 2 * (self.centre - other.centre)
+        return (
+            abs(apart.real) < self.width + other.width and abs(apart.imag) < self.size + other.size
+        )
+
 
 Shape = Line | Polygon | Circle | Text
 
@@ -106,10 +111,13 @@ def draw_pattern(job: JobEntry, pattern: PatternEntry) -> Drawing:
 def draw(job: JobEntry, pattern: PatternEntry, cut: Shearing, feeds: Sequence[Feed]) -> Drawing:
     length, width = pattern.sheet.length_mm, pattern.sheet.width_mm
     em = max(length, 1.7 * width) / 68
-    small = em * max(0.45, min(1, math.sqrt(_ROOMY_CUTS / (len(cut.steps) + 1))))
+    typical_piece = math.sqrt(length * width / (len(cut.steps) + 1))
+    small = max(0.55 * em, min(em, typical_piece / 9))  # the lettering inside a crowded sheet
     diameters = {blank.id: blank.diameter_mm for blank in job.blanks}
     cuts = [step.cut for step in cut.steps]
-    labels = list(_labels(pattern, cut, diameters, small))
+    labels = _legible(_labels(pattern, cut, diameters, small))
+    marks = [_guide_mark(strip, small) for strip in feeds]
+    lettered = [corner for text, _plated in labels for corner in _plate(text).corners]
     groups = [
         Group(Layer.STRIPS, Style(PAPER), _outlines(cut.strips)),
         Group(Layer.OFFCUTS, Style(_OFFCUT), _outlines(cut.offcuts)),
@@ -117,10 +125,10 @@ def draw(job: JobEntry, pattern: PatternEntry, cut: Shearing, feeds: Sequence[Fe
         *_discs(pattern, diameters, em),
         Group(Layer.CUTS, Style(None, INK, small / 9), [Line(c.start, c.end) for c in cuts]),
         Group(Layer.SHEET, Style(None, INK, em / 7), _outlines([cut.sheet])),
-        Group(Layer.LABELS, Style(INK), [_guide_mark(one, small) for one in feeds]),
-        Group(Layer.LABELS, Style(PAPER), [_plate(text) for text, hidden in labels if hidden]),
-        Group(Layer.LABELS, Style(INK), [text for text, _hidden in labels]),
-        *_cut_numbers(cuts, [text.centre for text, _hidden in labels], small),
+        Group(Layer.LABELS, Style(INK), marks),
+        Group(Layer.LABELS, Style(PAPER), [_plate(text) for text, plated in labels if plated]),
+        Group(Layer.LABELS, Style(INK), [text for text, _plated in labels]),
+        *_cut_numbers(cuts, lettered + [mark.corners[-1] for mark in marks], small),
         *_dimensions(cut.sheet, cuts, em),
     ]
     return Drawing(groups, complex(-7.4 * em, -3.8 * em), length + 11.8 * em, width + 5.8 * em)
@@ -135,7 +143,7 @@ def _discs(pattern: PatternEntry, diameters: dict[str, float], em: float) -> Ite
     tints = {blank: _TINTS[index % len(_TINTS)] for index, blank in enumerate(diameters)}
     for strip in pattern.strips:
         radius = diameters[strip.blank] / 2
-        style = Style(tints[strip.blank], _DISC_RIM, min(em / 22, radius / 10))
+        style = Style(tints[strip.blank], _DISC_RIM, min(em / 18, radius / 16))
         yield Group(Layer.DISCS, style, [Circle(complex(*at), radius) for at in strip.centres])
 
 
@@ -159,13 +167,22 @@ def _labels(
         if size >= 0.7 * em:
             yield Text(centre + 0.58j * size, name, 1.1 * size), False
             yield Text(centre - 0.55j * size, die, 0.9 * size), False
-        elif piece.size[0] > 12 * em and abs(piece.middle.real - centre.real) < diameter:
+        elif piece.holds(centre - 3 * em) and piece.holds(centre + 3 * em):
             yield Text(centre, f"{name} {die}", 0.9 * em), True
         else:
             yield Text(centre, name, 0.9 * em), diameter < 2 * em
     for number, piece in enumerate(cut.offcuts, 1):
         yield Text(piece.middle + 0.7j * em, offcut_name(number), 1.3 * em), False
         yield Text(piece.middle - 0.7j * em, size_name(*piece.size), 0.9 * em), False
+
+
+def _legible(labels: Iterable[tuple[Text, bool]]) -> list[tuple[Text, bool]]:
+    """Leaves out a name that would be written over an earlier one."""
+    kept: list[tuple[Text, bool]] = []
+    for text, plated in labels:
+        if not any(text.overlaps(other) for other, _plated in kept):
+            kept.append((text, plated))
+    return kept
 
 
 def _plate(text: Text) -> Polygon:
@@ -176,13 +193,12 @@ def _plate(text: Text) -> Polygon:
 def _cut_numbers(cuts: Sequence[Edge], labels: Sequence[complex], em: float) -> list[Group]:
     """Each number sits on its cut, as near the middle as other lettering and cuts' ends allow."""
     taken = [*labels, *(end for cut in cuts for end in (cut.start, cut.end))]
+    clear = 1.8 * em
     badges, numbers = [], []
     for cut in cuts:
-        near = [point for point in taken if abs(cut.locate(point).imag) < 2.4 * em]
-        places = [
-            cut.start + (cut.end - cut.start) * n / 16 for n in (8, 7, 9, 6, 10, 5, 11, 3, 13)
-        ]
-        centre = max(places, key=lambda at: min(2.4 * em, *(abs(at - point) for point in near)))
+        near = [point for point in taken if abs(cut.locate(point).imag) < clear]
+        places = [cut.start + (cut.end - cut.start) * share for share in _MIDDLE_FIRST]
+        centre = max(places, key=lambda at: min(clear, *(abs(at - point) for point in near)))
         taken.append(centre)
         name = str(cut.name)
         badges.append(Circle(centre, 0.8 * em))

@@ -105,17 +105,18 @@ def _steps(sheet: Piece, splits: Sequence[_Split], finished: dict[Piece, Part]) 
     letters = ("".join(name) for size in count(1) for name in product(_LETTERS, repeat=size))
     parts = {sheet: Part("piece", next(letters))} | finished
     for number, (cut, piece, halves) in enumerate(splits, 1):
-        behind, in_front = sorted(halves, key=lambda half: _awkwardness(half, half in finished))
+        behind, in_front = sorted(halves, key=lambda half: _awkwardness(half, finished.get(half)))
         for rank, half in enumerate(half for half in (in_front, behind) if half not in finished):
             parts[half] = Part("piece", next(letters)) if rank else parts[piece]
         yield Step(number, cut, parts[piece].name, _gauge(behind), parts[behind], parts[in_front])
 
 
-def _awkwardness(half: Piece, finished: bool) -> tuple[bool, bool, bool, float]:
-    """Ranks the halves for going behind the blade, where they drop out of the operator's hands."""
+def _awkwardness(half: Piece, finished: Part | None) -> tuple[bool, bool, int, float]:
+    """Ranks the halves for going behind the blade, where a half is cut to size and drops."""
     gauge = _gauge(half)
     steady = not gauge.angle and gauge.edge.length >= _STEADY_SHARE * half.edges[-1].length
-    return gauge.distance > _USUAL_REACH, not steady, not finished, round(gauge.distance, 1)
+    rank = ("strip", "offcut", "scrap", "piece").index(finished.kind if finished else "piece")
+    return gauge.distance > _USUAL_REACH, not steady, rank, round(gauge.distance, 1)
 
 
 def _gauge(behind: Piece) -> Gauge:

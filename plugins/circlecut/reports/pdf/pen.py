@@ -42,7 +42,7 @@ class Pen:
 
     def __init__(self, path: Path, title: str, fonts: Fonts) -> None:
         self._fonts = fonts
-        self._canvas = Canvas(str(path), A4, initialFontName=fonts.runs("0")[0][0])
+        self._canvas = Canvas(str(path), A4)
         self._canvas.setTitle(title)
         self._canvas.setCreator("circlecut")
 

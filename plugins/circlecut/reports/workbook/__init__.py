@@ -16,7 +16,7 @@ from circlecut.reports.workbook.xlsx import save
 def write_workbook(plan: PlanFile, cards: Sequence[Card], path: Path, say: Labels) -> None:
     """Tabs that would be empty are left out."""
     alerts = find_alerts(plan, say)
-    summary, drawings = Tab("summary", say), Tab("drawings", say, portrait=True)
+    summary, drawings = Tab("summary", say), Tab("drawings", say)
     fill_summary(summary, plan, cards, alerts)
     places = [shop.add_pattern(drawings, card) for card in cards]
     tabs = [

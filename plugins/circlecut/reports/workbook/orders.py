@@ -27,20 +27,24 @@ def output(plan: PlanFile) -> Iterator[Row]:
 
 
 def order_lines(plan: PlanFile, say: Labels) -> Iterator[Row]:
+    """An order line goes on for as many rows as there are patterns that fill it."""
     for number, job in enumerate(plan.jobs, 1):
         sizes = diameters(job)
         for line in job.lines:
             troubles = {"late": is_late(line, plan), "shortage": line.missing}
-            fills = (f"{pattern_number(number, f.pattern)} ({f.discs})" for f in line.fills)
+            what = {**_source_columns(line), **material_columns(job), "diameter": sizes[line.blank]}
+            fills: list[Row] = [
+                {"pattern": pattern_number(number, fill.pattern), "filled": fill.discs}
+                for fill in line.fills
+            ]
             yield {
-                **_source_columns(line),
-                **material_columns(job),
-                "diameter": sizes[line.blank],
+                **what,
                 "ordered": line.quantity + line.missing,
                 "missing": line.missing or None,
                 "status": ", ".join(say(key) for key, found in troubles.items() if found) or None,
-                "fills": ", ".join(fills),
+                **(fills[0] if fills else {"pattern": None, "filled": None}),
             }
+            yield from ({**what, **fill} for fill in fills[1:])
 
 
 def waiting(plan: PlanFile, say: Labels) -> Iterator[Row]:

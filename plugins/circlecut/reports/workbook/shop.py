@@ -9,7 +9,7 @@ from circlecut.reports.punching import Feed, Run
 from circlecut.reports.shearing import offcut_name, strip_name
 from circlecut.reports.text import die_name
 from circlecut.reports.workbook.columns import material_columns, sheet_columns, weight
-from circlecut.reports.workbook.tabs import Link, Row, Tab
+from circlecut.reports.workbook.tabs import DRAWING_LINES, Link, Row, Tab
 
 _StripsByPattern = dict[str, list[str]]
 
@@ -44,9 +44,10 @@ def add_pattern(tab: Tab, card: Card) -> int:
     tab.banner(card.stock(say), "heading")
     tab.banner(card.facts(say))
     tab.banner(f"{say('discs_per_sheet')}: {_dies(card)}")
-    tab.lines.append(card.drawing)
-    tab.table([{"pattern": card.number, **step_row(step, say)} for step in card.shearing.steps])
-    tab.banner()
+    steps = [step_row(step, say) for step in card.shearing.steps] or [{}]
+    tab.table([{"drawing": None if n else card.drawing, **step} for n, step in enumerate(steps)])
+    for _line in range(max(1, DRAWING_LINES + 1 - len(steps))):
+        tab.banner()
     return start
 
 
@@ -70,7 +71,7 @@ def punch_list(cards: Sequence[Card]) -> Iterator[Row]:
         die = {"die": diameter, **material_columns(numbered[next(iter(strips))].job)}
         yield {
             **die,
-            "cut_from": "; ".join(f"{n}: {' '.join(names)}" for n, names in strips.items()),
+            "cut_from": [f"{number}: {' '.join(names)}" for number, names in strips.items()],
             "strips": count,
             "length": feed.length,
             "width": feed.width,

@@ -10,6 +10,9 @@ from typing import Literal, NamedTuple
 from circlecut.reports.drawing import Drawing
 from circlecut.reports.labels import Labels
 
+DRAWING_LINES = 19
+"""A drawing covers this many lines of its column."""
+
 
 class Link(NamedTuple):
     text: str
@@ -17,7 +20,9 @@ class Link(NamedTuple):
     line: int
 
 
-Value = str | float | date | Link | None
+Value = str | list[str] | float | date | Link | Drawing | None
+"""A list is text on several lines."""
+
 Row = Mapping[str, Value]
 """Values by the label key of their column."""
 
@@ -45,8 +50,7 @@ class Banner(NamedTuple):
 class Tab:
     key: str
     say: Labels
-    portrait: bool = False
-    lines: list[Cells | Banner | Drawing] = field(default_factory=list)
+    lines: list[Cells | Banner] = field(default_factory=list)
     page_starts: list[int] = field(default_factory=list)
     header_line: int | None = None
     """Set where the tab is one table, which can then be filtered."""
@@ -76,9 +80,13 @@ class Tab:
         if not rows:
             return
         columns = [key for key in rows[0] if any(row.get(key) is not None for row in rows)]
-        self.lines.append(Cells(columns, [self.say(key) for key in columns], "header"))
+        self.lines.append(Cells(columns, [self._title(key) for key in columns], "header"))
         for row in rows:
             look: Look = "more" if len(row) < len(rows[0]) else "body"
             self.lines.append(Cells(columns, [row.get(key) for key in columns], look))
         if total:
             self.lines.append(Cells(columns, [total.get(key) for key in columns], "total"))
+
+    def _title(self, key: str) -> list[str]:
+        """The unit goes on a line of its own."""
+        return self.say(key).replace(" (", "\n(").splitlines()

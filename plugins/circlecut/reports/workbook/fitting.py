@@ -1,0 +1,91 @@
+"""How much room values take up in a workbook. Widths are in digits, as Excel counts them."""
+
+from collections import defaultdict
+from datetime import date
+from functools import lru_cache
+from unicodedata import east_asian_width
+
+from circlecut.reports.drawing import Drawing
+from circlecut.reports.workbook.tabs import Cells, Link, Tab, Value
+
+NUMBER_FORMATS = {
+    column: number_format
+    for number_format, columns in {
+        "#,##0": "sheets on_hand rounded_up saved strips discs discs_per_sheet per_sheet quantity "
+        "ordered filled produced surplus missing",
+        "#,##0.0": "weight scrap_weight",
+        "#,##0.00": "cost lp",
+        "0.0": "gauge guide_length from_guide first_hit",
+        "0.0%": "utilisation scrap yield",
+        "0.00%": "gap",
+        "yyyy-mm-dd": "due first_due",
+    }.items()
+    for column in columns.split()
+}
+_WIDEST_COLUMN = 40
+_WIDER_COLUMNS = {"message": 110}
+_NARROWEST_TAB = 100
+_PADDING = 3
+_PIXELS_PER_DIGIT = 7
+_MOST_LINES = 26
+"""As many as fit in Excel's tallest row."""
+
+
+def measure_columns(tab: Tab, picture_pixels: int) -> tuple[list[float], set[str]]:
+    """The widths, and the keys of the columns that hold numbers or dates."""
+    needed: dict[int, float] = defaultdict(float, {0: 0, 1: 0})  # a banner needs two to merge
+    numeric = set()
+    for line in tab.lines:
+        if not isinstance(line, Cells):
+            continue
+        for column, (key, value) in enumerate(zip(line.columns, line.values, strict=True)):
+            if isinstance(value, Drawing):
+                room = picture_pixels / _PIXELS_PER_DIGIT
+            elif isinstance(value, list) and line.look == "header":
+                room = max(_text_width(value[0]) / 1.8, *map(_text_width, " ".join(value).split()))
+            else:
+                room = min(_room_for(value, key), _WIDER_COLUMNS.get(key, _WIDEST_COLUMN))
+            needed[column] = max(needed[column], room)
+            if isinstance(value, int | float | date):
+                numeric.add(key)
+    widths = [width + _PADDING for width in needed.values()]
+    stretch = max(1, _NARROWEST_TAB / sum(widths))
+    return [width * stretch for width in widths], numeric
+
+
+def lines_of(text: str | list[str], width: float) -> int:
+    """How many lines the text wraps to, erring towards too many."""
+    if isinstance(text, list):
+        return min(sum(lines_of(line, width) for line in text), _MOST_LINES)
+    if _text_width(text) <= width:
+        return 1
+    lines, used = 1, 0.0
+    for word in map(_text_width, text.split()):
+        if used and used + word > width:
+            lines, used = lines + 1, 0.0
+        overflow, rest = divmod(word, width)
+        lines, used = lines + int(overflow), used + rest + 1
+    return min(lines, _MOST_LINES)
+
+
+def _room_for(value: Value, column: str) -> float:
+    match value:
+        case str(text) | Link(text):
+            return _text_width(text)
+        case list():
+            return max(map(_text_width, value))
+        case date():
+            return len(value.isoformat())
+        case int() | float() if number_format := NUMBER_FORMATS.get(column):
+            shown = value * 100 if "%" in number_format else value
+            return len(f"{shown:,.0f}") + len("".join(number_format.partition(".")[1:]))
+        case int() | float():
+            return len(f"{value:.10g}")
+        case _:
+            return 0
+
+
+@lru_cache(maxsize=4096)
+def _text_width(text: str) -> float:
+    """Capitals are wider than digits, and Chinese characters twice as wide."""
+    return sum(2 if east_asian_width(c) in "WF" else 1.25 if c.isupper() else 1 for c in text)
