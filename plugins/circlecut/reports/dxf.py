@@ -20,7 +20,7 @@ _COLOURS = {
     Layer.STRIPS: colors.GRAY,
     Layer.OFFCUTS: colors.GREEN,
     Layer.SCRAP: colors.GRAY,
-    Layer.DISCS: colors.BLUE,
+    Layer.DISCS: colors.CYAN,
     Layer.CUTS: colors.RED,
     Layer.LABELS: colors.WHITE,
     Layer.DIMENSIONS: colors.WHITE,

@@ -74,7 +74,7 @@ def _installed() -> Iterator[Path]:
 def _load(file: Path) -> TTFont | None:
     try:
         return _register(file)
-    except (TTFError, OSError, struct.error):
+    except (TTFError, OSError, LookupError, struct.error):
         return None
 
 

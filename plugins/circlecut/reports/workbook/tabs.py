@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from circlecut.reports.drawing import Drawing
 from circlecut.reports.labels import Labels
 
-DRAWING_LINES = 19
+DRAWING_LINES = 17
 """A drawing covers this many lines of its column."""
 
 

@@ -18,6 +18,10 @@ from circlecut.reports.text import one_line
 from circlecut.reports.workbook.fitting import NUMBER_FORMATS, lines_of, measure_columns
 from circlecut.reports.workbook.tabs import DRAWING_LINES, Banner, Cells, Link, Look, Tab, Value
 
+_OPTIONS = {
+    "constant_memory": True,
+    "default_format_properties": {"font_name": "Arial", "font_size": 10},
+}
 _NAVY = "#1F3864"
 _LOOKS: dict[Look, dict[str, object]] = {
     "title": {"bold": True, "font_size": 16, "font_color": _NAVY},
@@ -33,15 +37,15 @@ _LOOKS: dict[Look, dict[str, object]] = {
 }
 _A4 = 9
 _LONGEST_TEXT = 32_000
-_PICTURE_WIDTH, _PICTURE_HEIGHT = 800, 24 * DRAWING_LINES  # in screen pixels
-_PICTURE_SHARPNESS = 2
+_PICTURE_WIDTH, _PICTURE_HEIGHT = 720, 24 * DRAWING_LINES  # in screen pixels
+_PICTURE_SHARPNESS = 2.5
 
 Formats = Callable[[Look, str, bool], Any]
 
 
 def save(tabs: Sequence[Tab], path: Path, page_heading: str) -> None:
     """`page_heading` is in Excel's header codes, so it must hold no user's text."""
-    with path.open("wb") as file, Workbook(file, {"constant_memory": True}) as book:
+    with path.open("wb") as file, Workbook(file, _OPTIONS) as book:
         formats = cache(lambda *key: book.add_format(_format(*key)))
         for tab in tabs:
             sheet = book.add_worksheet(tab.name)
@@ -93,7 +97,7 @@ class _TabWriter:
     def _banner(self, row: int, line: Banner) -> None:
         style = self._formats(line.look, "", False)
         size = style.font_size
-        lines = lines_of(line.text, sum(self._widths) * 11 / size)
+        lines = lines_of(line.text, sum(self._widths) * 10 / size)
         self._sheet.set_row(row, 1.35 * size * lines + 4)
         self._sheet.merge_range(row, 0, row, len(self._widths) - 1, "", style)
         self._put(row, 0, line.text, style)

@@ -1,0 +1,46 @@
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+
+from circlecut import Blank, Sheet
+from circlecut.reports.plan_json import read_plan
+from tests.reports.published import DAY, plan_of, publish, solved_job
+
+
+@pytest.fixture(scope="session")
+def simple_job():
+    """Two discs on a 1000 × 250 sheet: figures that can be checked by hand."""
+    return solved_job([Blank(242, 2, max_rows=1)], [Sheet(1000, 250, price=12.5)], "DC01")
+
+
+@pytest.fixture(scope="session")
+def day(tmp_path_factory):
+    """Angled cuts and corner blanks, edge trim and an offcut, free pitch, the paper's method."""
+    sheet, priced = [Sheet(2000, 1000)], [Sheet(2000, 1000, price=20), Sheet(1250, 900, price=12)]
+    plan = plan_of(
+        solved_job([Blank(362, 400), Blank(244, 150), Blank(102, 300)], sheet, "SUS304", "best"),
+        solved_job([Blank(200, 8), Blank(152.5, 5)], sheet, "不锈钢", edge_trim=10),
+        solved_job(
+            [Blank(304.8, 90), Blank(180, 70)],
+            priced,
+            "AL1050",
+            "best",
+            due=DAY + timedelta(1),
+            free_pitch=True,
+        ),
+        solved_job([Blank(297, 200), Blank(148, 300)], sheet, "SUS430", "paper"),
+    )
+    return publish(plan, tmp_path_factory.mktemp("day"))
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """A plan with the required keys only."""
+    plan = read_plan(Path(__file__).parents[1] / "data" / "reference" / "plan-example.json")
+    return publish(plan, tmp_path_factory.mktemp("example"))
+
+
+@pytest.fixture(params=["day", "example"])
+def published(request):
+    return request.getfixturevalue(request.param)
