@@ -31,8 +31,8 @@ def row(name: str) -> tuple[object, ...]:
 
 
 def main() -> None:
-    heads = "Options | LP | Rounded up | Sheets | Patterns | Cuts a sheet | Utilisation | Status | Seconds"
-    table(heads, map(row, VARIANTS))
+    heads = "Options | LP | Rounded up | Sheets | Patterns | Cuts a sheet | Utilisation"
+    table(f"{heads} | Status | Seconds", map(row, VARIANTS))
 
 
 if __name__ == "__main__":

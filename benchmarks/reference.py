@@ -10,7 +10,7 @@ def solve_set(name: str, part: slice) -> list[Result]:
     return [solve(problem) for problem, _known in reference(name)[part]]
 
 
-def row(label: str, name: str, part: slice = slice(None)) -> tuple[object, ...]:
+def row(label: str, name: str, part: slice) -> tuple[object, ...]:
     results, peak = in_fresh_process(solve_set, name, part)
     known = [values for _problem, values in reference(name)[part]]
     changes = [r.lp_sheets / k["prototype_lp"] - 1 for r, k in zip(results, known, strict=True)]
@@ -28,12 +28,16 @@ def row(label: str, name: str, part: slice = slice(None)) -> tuple[object, ...]:
 
 
 def main() -> None:
-    sets = [("bulk", "bulk"), ("daily", "daily")]
-    wide = [("wide, 30 diameters", "wide", slice(1)), ("wide, 80 diameters", "wide", slice(1, 2))]
+    sets = {
+        "bulk": ("bulk", slice(None)),
+        "daily": ("daily", slice(None)),
+        "wide, 30 diameters": ("wide", slice(1)),
+        "wide, 80 diameters": ("wide", slice(1, 2)),
+    }
     table(
         "Set | Prototype's sheets | Sheets | LP, to whole sheets | X rounded up "
         "| LP against the prototype's | Optimal | Longest s | Peak MB",
-        (row(*arguments) for arguments in (*sets, *wide)),
+        (row(label, *part) for label, part in sets.items()),
     )
 
 

@@ -213,3 +213,14 @@ def test_an_unused_end_is_kept_as_an_offcut():
     assert [sorted(offcut) for offcut in pattern.offcuts] == [
         [(500, 0), (500, 1000), (2000, 0), (2000, 1000)]
     ]
+
+
+def test_an_edge_trim_that_the_blade_cannot_span_waits_for_a_shorter_piece():
+    rules = ShopRules(blade_length=776, edge_trim=5)
+    problem = Problem([Blank(425.2, 10, allowance=0)], [Sheet(1040, 720)], rules)
+    assert solve(problem, time_limit=1e-6).sheets == 5
+
+
+def test_even_with_no_time_all_the_stock_goes_to_a_short_order():
+    blanks = [Blank(131.9, 50, due=((date(2027, 1, 1), 21),)), Blank(78.8, 10**7)]
+    assert solve(Problem(blanks, [Sheet(320, 250, quantity=20)]), time_limit=1e-6).sheets == 20

@@ -107,7 +107,7 @@ class _Table:
         for made, valid, *parts in cuts:
             first, second = (np.array(np.broadcast_arrays(*part))[:, valid] for part in parts)
             values = self.best[tuple(first)] + self.best[tuple(second)]
-            proper = (place != first.T).any(axis=1) & (place != second.T).any(axis=1)
+            proper = (first.T - place).any(axis=1) & (second.T - place).any(axis=1)
             good = np.flatnonzero((values >= least) & proper)
             for i in good[np.unique(values[good], return_index=True)[1]]:
                 places = (_Place(*part[:, i].tolist()) for part in (first, second))

@@ -62,6 +62,8 @@ class Catalogue:
         longest = max(max(size) for size in sizes) * (2 / SQRT3 if rules.angled_cuts else 1)
         self._longest = min(longest, rules.blade_length or math.inf)
         self._widest = min(self._sides[-1], rules.max_strip_width or math.inf)
+        if rules.edge_trim:  # any side of a strip may have to be trimmed
+            self._widest = min(self._widest, rules.blade_length or math.inf)
         self._runs = [run for index in range(len(blanks)) for run in self._runs_of(index)]
 
         strips = [len(run.discs) for run in self._runs]

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from circlecut.model import ProblemError
 from circlecut.patterns.generator import Generator, Request, TooCostlyError
 from circlecut.solver.clock import Clock
 from circlecut.solver.columns import Columns
@@ -17,11 +18,16 @@ _COLUMNS_PER_ROUND = 20
 def seed(columns: Columns, starters: Sequence[Generator]) -> None:
     """Give each blank a pattern of its own on every sheet that can yield it."""
     problem = columns.problem
-    for index, size in enumerate(problem.sheets):
-        for blank, values in zip(problem.blanks, np.eye(len(problem.blanks)), strict=True):
-            if blank.demand and not problem.rules.obstacle(blank, size):
-                found = (c for starter in starters for c in starter(Request(size, values)))
-                any(columns.add(index, candidate) is not None for candidate in found)
+    for blank, values in zip(problem.blanks, np.eye(len(problem.blanks)), strict=True):
+        known = len(columns)
+        for index, size in enumerate(problem.sheets):
+            if not problem.rules.obstacle(blank, size):
+                request = Request(size, values, most=_COLUMNS_PER_ROUND)
+                for candidate in (c for starter in starters for c in starter(request)):
+                    if columns.add(index, candidate) is not None:
+                        break
+        if len(columns) == known:
+            raise ProblemError(f"blank {blank.id} cannot be cut under all of {problem.rules}")
 
 
 def generate(

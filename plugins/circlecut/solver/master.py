@@ -60,7 +60,7 @@ class Master:
         self.columns, self.need, self.limited = columns, need, limited
         self._members: list[int] = []
         self._blanks = len(need.demand)
-        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("threads", 1)
         lower = np.concatenate([need.demand, np.full(len(need.stock), -np.inf)])

@@ -56,7 +56,7 @@ class Rounder:
         best = self._better(known, self.lp.rounded_up())
         if self.is_optimal(best):
             return best
-        for start in self._starts():
+        for start in self._starts(known):
             best = self._better(best, self._dive(start))
             if self.is_optimal(best) or self.clock.expired():
                 return best
@@ -75,7 +75,9 @@ class Rounder:
         plans = [best] if other is None else [best, other]
         return min(plans, key=lambda counts: self.columns.rank(self.need, counts))
 
-    def _starts(self) -> Iterator[Counts]:
+    def _starts(self, known: Counts) -> Iterator[Counts]:
+        if known:  # only this start is sure to keep what has been promised
+            yield known
         sheet = max(self.columns.costs[list(self.lp.x)], default=1.0)
         for spare in _SPARE_SHEETS if len(self.lp.x) <= _FEW_PATTERNS else ():
             budget = (round_up(self.lp.cost / sheet) - spare) * sheet
