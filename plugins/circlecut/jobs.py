@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from circlecut.model import Blank, Problem, ProblemError, Result
+from circlecut.model import Blank, Problem, ProblemError, Result, Sheet
 from circlecut.orders import (
     Finding,
     InputError,
@@ -31,13 +31,13 @@ Progress = Callable[[str], None]
 class Job(Stored):
     """`positions` are the lines' places in the list that the jobs were made from.
 
-    `on_hand` says, by row of the stock list, how many counted sheets are this job's to use.
+    `counted` gives this job's share of each row of the stock list that has a quantity.
     """
 
     problem: Problem
     lines: tuple[LineEntry, ...]
     positions: tuple[int, ...]
-    on_hand: dict[int, int]
+    counted: dict[int, Sheet]
     density: float | None
 
     @property
@@ -87,21 +87,23 @@ def read_all(paths: Sequence[Path], settings: Settings, stock: Stock | None) -> 
     return files
 
 
-def plan_files(
-    paths: Sequence[Path], settings: Settings, progress: Progress | None = None
-) -> PlanFile:
-    """Plan order files in one go, keeping no state."""
+def jobs_for_files(paths: Sequence[Path], settings: Settings) -> tuple[list[Job], list[str]]:
+    """The jobs that order files make together, and the reader's notes."""
     stock = require_stock(settings)
     files = read_all(paths, settings, stock)
     jobs, failed = make_jobs([line for file in files for line in file.lines], settings, stock)
     if failed:
         raise ProblemError("\n".join(map(str, failed)))
-    return PlanFile(
-        format=1,
-        day=settings.today(),
-        jobs=tuple(job.solve(settings, progress) for job in jobs),
-        notes=tuple(f"{file.name}: {note}" for file in files for note in file.notes),
-    )
+    return jobs, [f"{file.name}: {note}" for file in files for note in file.notes]
+
+
+def plan_files(
+    paths: Sequence[Path], settings: Settings, progress: Progress | None = None
+) -> PlanFile:
+    """Plan order files in one go, keeping no state."""
+    jobs, notes = jobs_for_files(paths, settings)
+    entries = tuple(job.solve(settings, progress) for job in jobs)
+    return PlanFile(format=1, day=settings.today(), jobs=entries, notes=tuple(notes))
 
 
 def make_jobs(
@@ -181,6 +183,6 @@ def _job(
             for line in group.values()
         ),
         positions=tuple(group),
-        on_hand=on_hand,
+        counted={row: stock.rows[row].sheet for row in on_hand},
         density=stock.density(material),
     )

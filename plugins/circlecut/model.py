@@ -302,17 +302,20 @@ class Result:
         return discs / self.plan.sheet_area if self.plan.patterns else 0.0
 
     def __str__(self) -> str:
-        verdict = {
-            "optimal": f"optimal among {self.family}",
-            "feasible": "feasible, not proved optimal",
-            "time limit": "the best found within the time limit",
-        }[self.status]
         lines = [
             f"{self.sheets} sheets in {len(self.plan.patterns)} patterns, "
             f"utilisation {self.utilisation:.2%}",
             f"LP {self.lp_sheets:.3f}, rounded upward {self.sheets_rounded_up}, "
             f"solved in {self.solve_seconds:.2f} s",
-            verdict,
+            verdict(self.status, self.family),
         ]
         lines += [f"short of stock: {n} of {blank} missing" for blank, n in self.missing.items()]
         return "\n".join(lines)
+
+
+def verdict(status: Status, family: str) -> str:
+    return {
+        "optimal": f"optimal among {family}",
+        "feasible": "not proved to be the best",
+        "time limit": "the best found before the time limit was hit",
+    }[status]

@@ -89,6 +89,7 @@ class Settings(BaseModel):
     nightly_at: time = time(2)
     timezone: str = "UTC"
     plan_on_arrival: bool = False
+    retry_seconds: NonNegative = 20.0
     max_solve_tasks: Annotated[int, Field(ge=1)] = 8
     notify_email: tuple[str, ...] = ()
 
@@ -139,9 +140,9 @@ class Settings(BaseModel):
         return self.now().date()
 
 
-def load_settings(config: Path | None = None, **overrides: object) -> Settings:
+def load_settings(config: Path | str | None = None, **overrides: object) -> Settings:
     """Merge the three sources. An override of `None` counts as not given."""
-    file = config or _find_config()
+    file = Path(config) if config else _find_config()
     environment = {
         name: os.environ.get(f"CIRCLECUT_{name.upper()}") or None for name in Settings.model_fields
     }

@@ -1,0 +1,188 @@
+"""What the command prints. Users' text is never read as markup, and paths are never wrapped."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from circlecut.model import verdict
+from circlecut.nightly.delivery import schedule_path
+from circlecut.reports.plan_json import job_label
+
+if TYPE_CHECKING:
+    from circlecut.compare import Offer
+    from circlecut.jobs import Progress
+    from circlecut.nightly.book import Account
+    from circlecut.nightly.folders import Folders
+    from circlecut.nightly.records import BookLine, FileEntry, Record
+    from circlecut.nightly.status import Status
+    from circlecut.orders import OrderFile, OrderLine
+    from circlecut.reports.plan_json import PlanFile
+
+_MOST_ROWS = 200
+_QUIET_SECONDS = 5
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def say(message: object) -> None:
+    Console().print(_text(message), soft_wrap=True)
+
+
+def warn(message: object) -> None:
+    Console(stderr=True).print(_text(message), soft_wrap=True)
+
+
+@contextmanager
+def progress() -> Iterator[Progress]:
+    """A live line on a terminal; in a log, a line every few seconds."""
+    console, last = Console(stderr=True), time.monotonic()
+
+    def log(news: str) -> None:
+        nonlocal last
+        if time.monotonic() - last > _QUIET_SECONDS:
+            last = time.monotonic()
+            warn(news)
+
+    if console.is_terminal:
+        with console.status("reading") as spinner:
+            yield lambda news: spinner.update(_text(news))
+    else:
+        yield log
+
+
+def plan(plan: PlanFile) -> None:
+    for note in plan.notes:
+        warn(note)
+    for job in plan.jobs:
+        say(
+            f"{job.label}: {job.sheets} sheets in {len(job.patterns)} patterns, "
+            f"utilisation {job.utilisation:.2%} "
+            f"(LP {job.lp_sheets:.3f}, rounded upward {job.sheets_rounded_up})"
+        )
+        say(f"  {verdict(job.status, job.family)}; {job.solve_seconds:.1f} s")
+    shortages(plan)
+
+
+def shortages(plan: PlanFile) -> None:
+    for job in plan.jobs:
+        for blank in job.blanks:
+            if blank.missing:
+                warn(f"{job.label}: short of stock, {blank.missing} of {blank.id} are missing")
+
+
+def order_file(file: OrderFile) -> None:
+    discs = sum(line.quantity for line in file.lines)
+    say(f"{file.name}: {len(file.lines)} lines, {discs} discs")
+    for item in *file.columns, *file.notes:
+        say(f"  {item}")
+    _table(
+        {"Tab": line.tab, "Row": line.row, **_line_cells(line), "Quantity": line.quantity}
+        | {"Allowance mm": line.allowance}
+        for line in file.lines
+    )
+
+
+def ranking(label: str, offers: Sequence[Offer]) -> None:
+    say(label)
+    _table(
+        {
+            "Rank": rank,
+            "Sheet": sheet,
+            "Sheets": result.sheets,
+            "Area m²": round(result.plan.sheet_area / 1e6, 2),
+            "Cost": result.plan.cost,
+            "Utilisation": f"{result.utilisation:.2%}",
+            "Above the best": f"{extra:.2%}",
+        }
+        for rank, (sheet, result, extra, _refusal) in enumerate(offers, 1)
+        if result
+    )
+    for offer in offers:
+        if offer.refusal:
+            say(f"  {offer.sheet} is out: {offer.refusal}")
+
+
+def run(record: Record, folders: Folders) -> None:
+    for file in record.set_aside:
+        warn(f"set aside in {folders.rejected / record.run}:\n  " + "\n  ".join(file.reasons))
+    for problem in *record.flags, *(f"not planned: {job}" for job in record.failed):
+        warn(problem)
+    say(f"{record.run}: {record.summary}")
+    if record.planned:
+        say(schedule_path(folders, record))
+
+
+def status(status: Status) -> None:
+    for name in status.files:
+        say(f"Waiting in the inbox: {name}")
+    for record in status.owed:
+        say(f"Not delivered yet, the next run will: {record.run}")
+    say(f"Open lines: {len(status.open)}")
+    _table(
+        {**_line_cells(line), "Open": discs, "Why": reason, "File": line.file, "Row": line.row}
+        for line, discs, reason in status.open
+    )
+    say(f"Runs: {len(status.book.records)}")
+    for record in status.book.records[-10:]:
+        successor = status.book.successors.get(record.run)
+        say(f"  {record.run}: {record.summary}" + (f"; see {successor}" if successor else ""))
+
+
+def trace(name: str, accounts: Sequence[Account], files: Sequence[tuple[str, FileEntry]]) -> None:
+    for run_name, file in files:
+        say("\n  ".join([f"{file.name}: {file.outcome} in run {run_name}", *file.reasons]))
+    for account in accounts:
+        x = account.line
+        fates = [f"{discs} planned in {run}" for run, discs in account.planned.items()]
+        fates += [
+            f"{discs} replaced by a revision in {run}" for run, discs in account.withdrawn.items()
+        ]
+        fates += [f"{account.open} open"] * bool(account.open)
+        what = f"{x.quantity} of Ø{x.diameter:g}, {job_label(x.material, x.thickness)}"
+        say(f"{x.order or '-'} ({x.file}, row {x.row}): {what}: {'; '.join(fates)}")
+    if not accounts and not files:
+        say(f"No order or file is called {name}.")
+
+
+def _text(value: object) -> Text:
+    text = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+    return Text(_CONTROL.sub(" ", text))
+
+
+def _line_cells(line: OrderLine | BookLine) -> dict[str, object]:
+    return {
+        "Order": line.order,
+        "Part": line.part,
+        "Customer": line.customer,
+        "Material": line.material,
+        "Thickness mm": line.thickness,
+        "Due": line.due,
+        "Diameter mm": line.diameter,
+    }
+
+
+def _table(rows: Iterable[Mapping[str, object]]) -> None:
+    """Columns that are empty throughout are left out."""
+    rows = iter(rows)
+    cells = [
+        {name: _text(value) for name, value in row.items()} for row in islice(rows, _MOST_ROWS)
+    ]
+    if not cells:
+        return
+    names = [name for name in cells[0] if any(row[name] for row in cells)]
+    table = Table(*(Column(name, overflow="fold") for name in names), box=box.SIMPLE_HEAD)
+    for row in cells:
+        table.add_row(*(row[name] for name in names))
+    console = Console()
+    (console if console.is_terminal else Console(width=250)).print(table)
+    if more := sum(1 for _row in rows):
+        say(f"... and {more} more")

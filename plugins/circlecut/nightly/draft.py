@@ -1,0 +1,142 @@
+"""Works out what a run is to do. Nothing here changes anything outside the run's work folder."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from pathlib import Path
+from typing import NamedTuple
+
+from circlecut.jobs import Job, make_jobs, require_stock
+from circlecut.nightly import disk
+from circlecut.nightly.book import Book
+from circlecut.nightly.intake import DuplicateError, Intake, content_digest
+from circlecut.nightly.records import BookLine, FileEntry, Record
+from circlecut.orders import InputError, OrderLine, Stock, read_orders, write_rejection
+from circlecut.reports.plan_json import Stored
+from circlecut.settings import Settings
+
+REPORT_SUFFIXES = (".problems.xlsx", ".reasons.txt")
+
+
+class Commission(NamedTuple):
+    """Plan for this day, or else plan the run `replan` anew. `origin` says who asks."""
+
+    day: date
+    replan: str = ""
+    origin: str = ""
+
+
+class Draft(Stored):
+    """`record` lacks only what the solves will add.
+
+    `lines` are offered to the solver, and `later` are not due yet; both give the open quantity.
+    """
+
+    record: Record
+    day: date
+    jobs: int
+    lines: tuple[BookLine, ...]
+    later: tuple[BookLine, ...]
+
+
+def make_draft(
+    book: Book, files: Sequence[Path], settings: Settings, work: Path, commission: Commission
+) -> tuple[Draft, list[Job]]:
+    """Enter the files in the book and make jobs of what is due, or else of the run to `replan`."""
+    day, replan = commission.day, commission.replan
+    now, number = settings.now(), len(book.records) + 1
+    run = f"{day}_{now:%H%M}_{number:04d}" + ("_revision" if replan else "")
+    stamp, stock = _stock_left(book, settings, replan)
+    intake = Intake(book, run, number)
+    entries: list[FileEntry] = []
+    for path in files:
+        entries.append(_take(path, intake, settings, stock, entries, work / "rejected"))
+
+    offered: dict[str, int] = {}
+    later: dict[str, int] = {}
+    if replan:
+        offered = book.replaceable(replan).planned
+    else:
+        horizon = (
+            date.max if settings.horizon_days is None else day + timedelta(settings.horizon_days)
+        )
+        for account in book.open_accounts():
+            (offered if (account.line.due or day) <= horizon else later)[account.line.id] = (
+                account.open
+            )
+    lines = _lines(book, offered)
+    order_lines = [OrderLine(*(getattr(x, name) for name in OrderLine._fields)) for x in lines]
+    jobs, failed = make_jobs(order_lines, settings, stock)
+    record = Record(
+        format=1,
+        number=number,
+        run=run,
+        token=work.name,
+        created=now,
+        settings=settings.model_dump(mode="json"),
+        origin=commission.origin,
+        replaces=replan,
+        files=tuple(entries),
+        opened=tuple(intake.opened),
+        withdrawn=intake.withdrawn,
+        flags=tuple(intake.flags),
+        failed=tuple(failed),
+        stock_stamp=stamp,
+    )
+    draft = Draft(
+        record=record,
+        day=day,
+        jobs=len(jobs),
+        lines=lines,
+        later=_lines(book, later),
+    )
+    return draft, jobs
+
+
+def _lines(book: Book, quantities: dict[str, int]) -> tuple[BookLine, ...]:
+    return tuple(
+        book.accounts[i].line.model_copy(update={"quantity": n}) for i, n in quantities.items()
+    )
+
+
+def _stock_left(book: Book, settings: Settings, replan: str) -> tuple[str, Stock]:
+    """The stock list, less what earlier runs have planned from it since it was last saved."""
+    listed = None if settings.sheets else settings.stock
+    stamp = f"{disk.sha256(listed)}@{listed.stat().st_mtime:.0f}" if listed else ""
+    stock = require_stock(settings)
+    drawn = book.drawn(stamp, without=replan)
+    left = {row: max(0, (stock.rows[row].sheet.quantity or 0) - n) for row, n in drawn.items()}
+    return stamp, stock.with_quantities(left)
+
+
+def _take(
+    path: Path,
+    intake: Intake,
+    settings: Settings,
+    stock: Stock,
+    others: Sequence[FileEntry],
+    reports: Path,
+) -> FileEntry:
+    name, sha256 = disk.printable(path.name), disk.sha256(path)
+    endings = "", *REPORT_SUFFIXES
+    taken = {(other.stored_as + ending).casefold() for other in others for ending in endings}
+    stored_as = disk.free_name(
+        name, lambda new: any((new + e).casefold() in taken for e in endings)
+    )
+    entry = FileEntry(
+        name=name, sha256=sha256, claim=path.parent.name, stored_as=stored_as, outcome="accepted"
+    )
+    try:
+        intake.check_new(name, sha256=sha256)
+        file = read_orders(path, settings, stock, name=name)
+        notes = (*file.notes, *intake.enter(file))
+    except InputError as error:
+        workbook, text = (disk.make_folder(reports) / (stored_as + s) for s in REPORT_SUFFIXES)
+        write_rejection(path, error, workbook)
+        disk.write(text, f"{error}\n".encode("utf-8-sig"))
+        outcome = "duplicate" if isinstance(error, DuplicateError) else "rejected"
+        return entry.model_copy(
+            update={"outcome": outcome, "reasons": tuple(str(error).splitlines())}
+        )
+    entry = entry.model_copy(update={"content": content_digest(file), "notes": notes})
+    intake.book.accepted.append((intake.run, entry))
+    return entry

@@ -1,0 +1,127 @@
+"""Run records, format 1 (see docs/formats.md). Each is written once and never changed.
+
+Together they are the order book: replayed in order, they say what is open.
+"""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import ValidationError
+
+from circlecut.nightly import disk
+from circlecut.reports.plan_json import FailedJob, Source, Stored
+
+
+class RecordError(ValueError):
+    """The order book cannot be trusted, or does not allow what was asked."""
+
+
+class FileEntry(Stored):
+    """An input, filed as `stored_as` under the run's name. `content` is a digest of its lines."""
+
+    name: str
+    sha256: str
+    claim: str
+    stored_as: str
+    outcome: Literal["accepted", "rejected", "duplicate"]
+    content: str = ""
+    reasons: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+class BookLine(Source):
+    """Discs to be made. A re-sent workbook revises the lines of the same `group`."""
+
+    id: str
+    group: str
+    material: str
+    thickness: float | None
+    diameter: float
+    allowance: float | None
+    quantity: int
+
+
+class JobSummary(Stored):
+    material: str
+    thickness_mm: float | None
+    sheets: int
+    sheet_area_mm2: float
+    utilisation: float
+
+
+class Record(Stored):
+    """What one run did. `withdrawn` and `planned` give discs by line id, and `waiting`
+    says why each line is open after it.
+
+    `origin` is the id of the DAG run, if any.
+    `drawn` gives the sheets used by row of the stock list, as it stood at `stock_stamp`.
+    """
+
+    format: Literal[1]
+    number: int
+    run: str
+    token: str
+    created: datetime
+    settings: dict[str, Any]
+    origin: str = ""
+    replaces: str = ""
+    files: tuple[FileEntry, ...] = ()
+    opened: tuple[BookLine, ...] = ()
+    withdrawn: dict[str, int] = {}
+    planned: dict[str, int] = {}
+    waiting: dict[str, str] = {}
+    flags: tuple[str, ...] = ()
+    jobs: tuple[JobSummary, ...] = ()
+    failed: tuple[FailedJob, ...] = ()
+    stock_stamp: str = ""
+    drawn: dict[int, int] = {}
+
+    @property
+    def sheets(self) -> int:
+        return sum(job.sheets for job in self.jobs)
+
+    @property
+    def utilisation(self) -> float:
+        area = sum(job.sheet_area_mm2 for job in self.jobs)
+        return sum(job.utilisation * job.sheet_area_mm2 for job in self.jobs) / (area or 1)
+
+    @property
+    def summary(self) -> str:
+        counts = {
+            "sheets": self.sheets,
+            "files taken": len(self.files) - len(self.set_aside),
+            "files set aside": len(self.set_aside),
+            "materials not solved": len(self.failed),
+            "lines left open": len(self.waiting),
+        }
+        return ", ".join(f"{name}: {count}" for name, count in counts.items() if count)
+
+    @property
+    def set_aside(self) -> list[FileEntry]:
+        return [file for file in self.files if file.outcome != "accepted"]
+
+
+def read_records(folder: Path) -> list[Record]:
+    records = []
+    for number, path in enumerate(sorted(folder.glob("[0-9]*.json")), 1):
+        try:
+            records.append(Record.model_validate_json(path.read_bytes()))
+        except ValidationError as error:
+            cause = error.errors()[0]["msg"]
+            raise RecordError(f"{path} is damaged, or from a newer release: {cause}") from None
+        if records[-1].number != number:
+            raise RecordError(f"{_path(folder, number)} is missing; restore it from a backup")
+    return records
+
+
+def commit(folder: Path, record: Record) -> None:
+    """The one step that makes a run count. The caller holds the lock."""
+    path = _path(folder, record.number)
+    if path.exists():
+        raise RecordError(f"{path} exists already: another run was faster")
+    disk.write(path, record.model_dump_json(indent=1).encode())
+
+
+def _path(folder: Path, number: int) -> Path:
+    return folder / f"{number:06d}.json"

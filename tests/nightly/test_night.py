@@ -1,0 +1,341 @@
+import errno
+import os
+import shutil
+import stat
+import tempfile
+import threading
+import time
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+
+from circlecut.jobs import Job
+from circlecut.nightly import night
+from circlecut.nightly.draft import Commission
+from circlecut.nightly.records import RecordError
+from circlecut.nightly.status import Status
+from circlecut.reports.plan_json import read_plan
+from tests.plant import TODAY, Plant, orders
+
+DATA = Path(__file__).parents[1] / "data"
+DATED = "Order,Diameter,Quantity,Due"
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_an_empty_inbox_leaves_no_trace(plant):
+    assert plant.night() == []
+    assert plant.runs() == plant.book.records == []
+    plant.assert_all_filed()
+
+
+def test_a_bad_file_is_set_aside_with_its_reasons_and_the_others_are_planned(plant):
+    plant.drop("good.csv", orders(("A", 92, 10)))
+    plant.drop("bad.csv", orders(("B", 92, 5), ("B", "tbd", 5)))
+    (record,) = plant.night()
+
+    assert plant.planned() == {("A", 92): 10}
+    assert "B3" in (plant.folders.rejected / record.run / "bad.csv.reasons.txt").read_text()
+    assert (plant.folders.rejected / record.run / "bad.csv.problems.xlsx").exists()
+    assert read_plan(plant.runs()[0] / "plan.json").rejected[0].file == "bad.csv"
+    assert record.settings["method"] == "t-shape"
+    plant.assert_all_filed()
+
+
+def test_lock_files_and_temporary_files_are_left_alone(plant):
+    names = {"~$a.xlsx", ".~lock.a.ods#", "Thumbs.db", "a.xlsx.tmp", "a.crdownload", "4F0A1C00"}
+    for name in names:
+        plant.drop(name, b"x")
+    assert plant.night() == []
+    assert {path.name for path in plant.folders.inbox.iterdir()} == names
+
+
+def test_a_file_that_is_growing_or_still_open_waits(plant):
+    plant.set(settle_seconds=0.5)
+    growing = plant.drop("growing.csv", orders(("A", 92, 1)))
+    writer = threading.Timer(0.1, growing.write_bytes, [orders(("A", 92, 10))])
+    with (plant.folders.inbox / "open.csv").open("wb", buffering=0) as file:
+        file.write(orders(("B", 92, 7)))
+        writer.start()
+        assert plant.night() == []
+    plant.night()
+    assert plant.planned() == {("A", 92): 10, ("B", 92): 7}
+
+
+def test_half_a_workbook_waits_for_its_other_half_but_not_for_ever(plant):
+    path = plant.folders.inbox / "half.xlsx"
+    path.write_bytes((DATA / "orders" / "paper-case.xlsx").read_bytes()[:2000])
+    assert plant.night() == []
+    os.utime(path, (time.time() - 3600,) * 2)
+    assert [file.outcome for file in plant.night()[0].files] == ["rejected"]
+
+
+def test_files_of_one_name_never_overwrite_each_other(plant):
+    plant.drop("a.csv", orders(("A", 92, 1)))
+    night.collect(plant.settings)  # and then the run dies
+    plant.drop("a.csv", orders(("B", 92, 2)))
+    plant.drop("b.csv", b"no order")
+    plant.drop("b.csv.reasons.txt", b"no order either")
+    plant.drop(os.fsdecode("订单.csv".encode("gbk")), orders(("C", 92, 3)))
+    plant.drop("x" * 250 + ".csv", b"a long name")
+    plant.night()
+    plant.drop("a.csv", orders(("D", 92, 4)))
+    plant.night()
+    assert plant.planned().total() == 10
+    plant.assert_all_filed()
+
+
+def test_a_file_that_changes_after_it_was_read_is_read_again(plant):
+    plant.drop("a.csv", orders(("A", 92, 1)))
+    token = night.collect(plant.settings)
+    night.solve(night.read(plant.settings, token, Commission(TODAY)))
+    next(plant.folders.claimed.glob("*/*")).write_bytes(orders(("A", 92, 15)))
+    with pytest.raises(night.RunError, match="changed"):
+        night.publish(plant.settings, token)
+    plant.night()
+    assert plant.planned() == {("A", 92): 15}
+
+
+@pytest.mark.parametrize("resaved", [False, True])
+def test_a_duplicate_is_set_aside_and_can_be_ordered_again_on_purpose(plant, resaved):
+    content = orders((92, 10), header="Diameter,Quantity")
+    plant.drop("a.csv", content)
+    (first,) = plant.night()
+    plant.drop("copy.csv", content.replace(b",", b";") if resaved else content)
+    (reason,) = plant.night()[0].set_aside[0].reasons
+    assert first.run in reason
+    assert "[again]" in reason
+
+    for name in "a [again].csv", "a [again].csv", "a [again 2].csv":
+        plant.drop(name, content)
+        plant.night()
+    assert plant.planned() == {("", 92): 30}
+    plant.assert_all_filed()
+
+
+def test_a_revision_plans_increases_and_new_lines_and_flags_decreases(plant):
+    plant.drop("a.csv", orders(("A", 92, 10), ("A", 150, 6), ("B", 92, 4), ("", 60, 5)))
+    (first,) = plant.night()
+    plant.drop(
+        "a2.csv", orders(("a ", 92, 13), ("A", 150, 2), ("A", 70, 1), ("C", 92, 1), ("", 60, 5))
+    )
+    (second,) = plant.night()
+
+    assert sorted(second.planned.values()) == [1, 1, 3]
+    (flag,) = second.flags
+    assert f"decrease from 6 to 2, but 6 are already planned in {first.run}" in flag
+    assert read_plan(plant.runs()[1] / "plan.json").flags == (flag,)
+
+
+def test_a_revision_replaces_what_is_still_open(plant):
+    plant.set(horizon_days=0)
+    plant.drop(
+        "a.csv", orders(("A", 92, 10, "2027-02-01"), ("B", 92, 5, "2027-02-01"), header=DATED)
+    )
+    plant.night()
+    plant.drop(
+        "a.csv", orders(("A", 150, 7, "2027-02-01"), ("B", 92, 0, "2027-02-01"), header=DATED)
+    )
+    assert len(plant.night()[0].flags) == 2
+    assert (plant.open(), plant.planned()) == ({("A", 150): 7}, {})
+
+
+def test_a_known_number_from_another_customer_is_not_taken_for_a_revision(plant):
+    header = "Order,Customer,Diameter,Quantity"
+    plant.drop("a.csv", orders(("1001", "Motor works", 92, 10), header=header))
+    plant.drop("b.csv", orders(("1001", "Pan works", 92, 4), header=header))
+    (file,) = plant.night()[0].set_aside
+    assert (file.name, "Motor works" in file.reasons[0]) == ("b.csv", True)
+
+
+def test_lines_due_later_come_in_on_their_day(plant):
+    plant.set(horizon_days=2)
+    plant.drop(
+        "a.csv", orders(("A", 92, 1, "2027-01-06"), ("B", 92, 2, "2027-01-08"), header=DATED)
+    )
+    plant.night()
+    assert [(x.line.order, x.reason) for x in Status.read(plant.settings).open] == [
+        ("B", "due later")
+    ]
+    assert plant.night(TODAY + timedelta(1)) == []
+    plant.night(TODAY + timedelta(2))
+    assert (plant.planned(), plant.open()) == ({("A", 92): 1, ("B", 92): 2}, {})
+
+
+def test_counted_sheets_are_planned_once_and_short_lines_wait_for_more(plant, tmp_path):
+    stock = tmp_path / "stock.csv"
+    stock.write_text("Length,Width,On hand\n400,200,3\n")
+    plant.set(sheets=(), stock=stock)
+    plant.drop(
+        "a.csv",
+        orders(("late", 192, 5, "2027-03-01"), ("soon", 192, 4, "2027-01-05"), header=DATED),
+    )
+    plant.night()
+    assert plant.planned() == {("soon", 192): 4, ("late", 192): 2}
+    assert plant.night() == []  # the list still says 3, but those are cut
+
+    stock.write_text("Length,Width,On hand\n400,200,50\n")
+    plant.night()
+    assert (plant.planned()["late", 192], plant.open()) == (5, {})
+
+
+def test_a_failed_solve_leaves_its_lines_open_and_the_rest_is_published(plant, monkeypatch):
+    plant.drop(
+        "a.csv",
+        orders(
+            ("A", "steel", 92, 1), ("B", "tin", 92, 2), header="Order,Material,Diameter,Quantity"
+        ),
+    )
+    solve = Job.solve
+    with monkeypatch.context() as patch:
+        patch.setattr(Job, "solve", lambda job, *a: 1 / 0 if job.label == "tin" else solve(job, *a))
+        (record,) = plant.night()
+    assert [str(job) for job in record.failed] == ["tin: division by zero"]
+    assert (plant.planned(), plant.open()) == ({("A", 92): 1}, {("B", 92): 2})
+    plant.night()
+    assert (plant.planned().total(), plant.open()) == (3, {})
+
+
+def test_a_line_that_new_settings_make_uncuttable_stays_open_visibly(plant):
+    plant.set(horizon_days=0)
+    plant.drop("a.csv", orders(("A", 192, 1, "2027-01-05"), header=DATED))
+    plant.night()
+    plant.set(max_strip_width=100)
+    assert "max_strip_width" in plant.night(TODAY + timedelta(1))[0].failed[0].error
+    assert plant.open() == {("A", 192): 1}
+
+
+def test_repeating_any_step_of_a_finished_run_changes_nothing(plant):
+    plant.drop("a.csv", orders(("A", 92, 10)))
+    token = night.collect(plant.settings)
+    jobs = night.read(plant.settings, token, Commission(TODAY))
+    night.solve(jobs)
+    night.publish(plant.settings, token)
+    published = snapshot(plant.folders.schedules)
+    plant.set(sheets=("900x300",))
+
+    night.solve(night.read(plant.settings, token, Commission(TODAY)))
+    night.publish(plant.settings, token)
+    night.archive(plant.settings)
+    with pytest.raises(night.OvertakenError):
+        night.solve(jobs)
+    assert night.publish(plant.settings, token) == night.archive(plant.settings) == []
+    assert snapshot(plant.folders.schedules) == published
+
+
+def test_a_run_that_is_overtaken_publishes_nothing(plant):
+    plant.drop("a.csv", orders(("A", 92, 10)))
+    slow = night.collect(plant.settings)
+    night.solve(night.read(plant.settings, slow, Commission(TODAY)))
+    plant.night()
+    assert night.publish(plant.settings, slow) == []
+    assert plant.planned() == {("A", 92): 10}
+
+
+def test_replanning_publishes_a_marked_revision_once(plant):
+    plant.drop("a.csv", orders(("A", 92, 10)))
+    (first,) = plant.night()
+    before = snapshot(plant.runs()[0])
+    waiting = plant.drop("b.csv", orders(("B", 92, 1)))
+    plant.set(sheets=("500x200",))
+    (second,) = plant.night(replan=first.run)
+
+    assert (first.sheets, second.sheets, waiting.exists()) == (2, 1, True)
+    assert read_plan(plant.folders.schedules / second.run / "plan.json").replaces == first.run
+    assert before.items() < snapshot(plant.runs()[0]).items()
+    assert (plant.planned(), plant.open()) == ({("A", 92): 10}, {})
+    with pytest.raises(RecordError, match=f"already been replaced by {second.run}"):
+        plant.night(replan=first.run)
+
+
+def test_a_locked_latest_copy_is_a_warning_and_is_caught_up_later(plant, monkeypatch, caplog):
+    replace = os.replace
+
+    def locked(source, target):
+        if Path(target).name == "latest.xlsx":
+            raise PermissionError(errno.EACCES, "in use")
+        replace(source, target)
+
+    plant.drop("a.csv", orders(("A", 92, 10)))
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", locked)
+        plant.night()
+    assert "latest.xlsx was not updated" in caplog.text
+    plant.night()
+    latest = plant.folders.schedules / "latest.xlsx"
+    assert latest.read_bytes() == (plant.runs()[0] / "schedule.xlsx").read_bytes()
+
+
+@pytest.fixture
+def other_filesystem(tmp_path):
+    if not Path("/dev/shm").is_dir() or Path("/dev/shm").stat().st_dev == tmp_path.stat().st_dev:
+        pytest.skip("there is no second filesystem")
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        yield Path(folder)
+
+
+@pytest.mark.parametrize("apart", [["inbox"], ["schedules", "archive", "rejected"]])
+def test_folders_on_another_filesystem_work_and_all_can_read(tmp_path, other_filesystem, apart):
+    umask = os.umask(0o077)
+    try:
+        plant = Plant(tmp_path / "root", **{name: other_filesystem / name for name in apart})
+        plant.drop("a.csv", orders(("A", 92, 10)))
+        plant.drop("b.csv", b"no order")
+        plant.night()
+    finally:
+        os.umask(umask)
+    plant.assert_all_filed()
+    assert plant.planned() == {("A", 92): 10}
+    for path in plant.folders.schedules, *plant.folders.schedules.rglob("*"):
+        assert path.lstat().st_mode & stat.S_IROTH
+        assert not path.is_symlink()
+
+
+def test_a_share_that_vanishes_is_not_recreated_and_gets_its_schedule_when_back(tmp_path):
+    share = tmp_path / "share"
+    share.mkdir()
+    plant = Plant(tmp_path / "root", schedules=share / "schedules")
+    plant.drop("a.csv", orders(("A", 92, 10)))
+    token = night.collect(plant.settings)
+    night.solve(night.read(plant.settings, token, Commission(TODAY)))
+    share.rename(tmp_path / "away")
+    for step in lambda: night.publish(plant.settings, token), plant.night:
+        with pytest.raises(FileNotFoundError):
+            step()
+    (tmp_path / "away").rename(share)
+    plant.night()
+    assert plant.planned() == {("A", 92): 10}
+    plant.assert_all_filed()
+
+
+def test_a_missing_record_stops_the_night_before_anything_is_claimed(plant):
+    for order in "AB":
+        plant.drop("a.csv", orders((order, 92, 1)))
+        plant.night()
+    (plant.folders.records / "000001.json").unlink()
+    waiting = plant.drop("a.csv", orders(("A", 92, 1)))
+    with pytest.raises(RecordError, match=r"000001\.json is missing"):
+        plant.night()
+    assert waiting.exists()
+
+
+def test_a_format_1_root_opens_whole_and_carries_on(tmp_path):
+    """This root is what the first release stored. It must never be regenerated."""
+    plant = Plant(shutil.copytree(DATA / "root-format-1", tmp_path / "root"))
+    assert [file.outcome for record in plant.book.records for file in record.files] == [
+        *("accepted", "rejected", "accepted", "duplicate")
+    ]
+    assert plant.planned() == {("A", 92): 14, ("B", 150): 3}
+    assert plant.open() == {("C", 92): 6}
+
+    plant.drop("again.csv", next(plant.folders.archive.rglob("week1.csv")).read_bytes())
+    plant.drop(
+        "more.csv",
+        orders(("A", "SUS304", 0.8, 92, 15), header="Order,Material,Thickness,Diameter,Quantity"),
+    )
+    (record,) = plant.night(TODAY + timedelta(60))
+    assert [file.outcome for file in record.files] == ["duplicate", "accepted"]
+    assert (plant.planned(), plant.open()) == ({("A", 92): 15, ("B", 150): 3, ("C", 92): 6}, {})

@@ -1,0 +1,118 @@
+"""A plant to run nights in, judged from the outside: by the files that people would see."""
+
+import hashlib
+import json
+import os
+import signal
+import sys
+import time
+from collections import Counter
+from datetime import date
+from itertools import count
+
+from circlecut.nightly.book import Book
+from circlecut.nightly.folders import Folders
+from circlecut.nightly.night import run_night
+from circlecut.reports.plan_json import plan_faults, read_plan
+from circlecut.settings import Settings
+from circlecut.solver.run import compile_kernels
+
+TODAY = date(2027, 1, 4)
+QUICK = {"sheets": ("400x200",), "method": "t-shape", "settle_seconds": 0}
+_CHANGES = {"os.rename", "os.remove", "os.mkdir", "os.rmdir"}
+_saved = count()
+
+
+def orders(*lines, header="Order,Diameter,Quantity"):
+    return "\n".join([header, *(",".join(map(str, line)) for line in lines), ""]).encode()
+
+
+class Plant:
+    def __init__(self, root, **settings):
+        self.settings = Settings(**{"root": root, **QUICK, **settings})
+        self.folders = Folders.of(self.settings)
+        self.folders.create()
+        self.dropped = Counter()
+
+    def set(self, **changes):
+        self.settings = self.settings.model_copy(update=changes)
+
+    def drop(self, name, content):
+        path = self.folders.inbox / name
+        path.write_bytes(content)
+        saved = time.time() - 86400 + next(_saved)
+        os.utime(path, (saved, saved))
+        self.dropped[hashlib.sha256(content).hexdigest()] += 1
+        return path
+
+    def night(self, day=TODAY, **options):
+        return run_night(self.settings, day, **options)
+
+    def start(self, day=TODAY, *, at_change=None, fault=None):
+        """Run a night in a real process, which dies or gets an error at its nth disk change."""
+        import circlecut.reports.documents  # noqa: F401  (loaded once, not in each child)
+
+        compile_kernels()
+        if pid := os.fork():
+            return pid
+        changes = count(1)
+
+        def sabotage(event, arguments):
+            writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+            if (writes or event in _CHANGES) and next(changes) == at_change:
+                if fault:
+                    raise OSError(fault, os.strerror(fault))
+                os.kill(os.getpid(), signal.SIGKILL)
+
+        code = 1
+        try:
+            sys.addaudithook(sabotage)
+            self.night(day)
+            code = 0 if at_change is None or next(changes) <= at_change else 3
+        finally:
+            os._exit(code)
+
+    @staticmethod
+    def wait(pid):
+        """0 if the night ran undisturbed."""
+        return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+
+    @property
+    def book(self):
+        return Book.read(self.folders.records)
+
+    def runs(self):
+        return sorted(p for p in self.folders.schedules.glob("[!.]*") if p.is_dir())
+
+    def planned(self):
+        """Discs by order and diameter, over all the schedules in force. Each must be whole."""
+        discs = Counter()
+        for run in self.runs():
+            assert {"schedule.xlsx", "patterns.pdf", "dxf"} <= {p.name for p in run.iterdir()}
+            assert plan_faults(read_plan(run / "plan.json")) == []
+            if not (run / "REPLACED.txt").exists():
+                for job in json.loads((run / "plan.json").read_bytes())["jobs"]:
+                    diameters = {blank["id"]: blank["diameter_mm"] for blank in job["blanks"]}
+                    for line in job["lines"]:
+                        discs[line["order"], diameters[line["blank"]]] += line["quantity"]
+        return +discs
+
+    def open(self):
+        discs = Counter()
+        for account in self.book.accounts.values():
+            assert account.open >= 0
+            discs[account.line.order, account.line.diameter] += account.open
+        return +discs
+
+    def kept(self, *folders):
+        """The dropped files that lie in these folders, by content."""
+        files = (
+            p for name in folders for p in getattr(self.folders, name).rglob("*") if p.is_file()
+        )
+        digests = (hashlib.sha256(path.read_bytes()).hexdigest() for path in files)
+        return Counter(digest for digest in digests if digest in self.dropped)
+
+    def assert_all_filed(self):
+        assert self.kept("archive", "rejected") == self.dropped
+        assert not any(self.folders.inbox.iterdir())
+        assert not [p for p in self.folders.work.iterdir() if p.suffix != ".gone"]
