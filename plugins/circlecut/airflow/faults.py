@@ -1,0 +1,19 @@
+"""Tells Airflow which faults are worth a retry."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
+
+
+@contextmanager
+def sorted_for_airflow() -> Iterator[None]:
+    """Bad data fails at once. Anything else, such as a full disk, may pass and is retried."""
+    from circlecut.nightly.night import BAD_DATA, OvertakenError, RunError
+
+    try:
+        yield
+    except OvertakenError:
+        raise AirflowSkipException("this run is over, or a newer one has its files") from None
+    except (*BAD_DATA, RunError) as error:
+        raise AirflowFailException(str(error)) from error

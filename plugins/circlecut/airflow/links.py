@@ -1,0 +1,27 @@
+"""Where the planner's page is."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+from urllib.parse import quote
+
+from airflow.sdk import BaseOperatorLink, conf
+
+if TYPE_CHECKING:
+    from airflow.sdk import BaseOperator
+    from airflow.sdk.types import TaskInstanceKey
+
+RUN_TAB = "circlecut-schedule"
+
+
+def base_url() -> str:
+    return (conf.get("api", "base_url", fallback="") or "").rstrip("/")
+
+
+class ScheduleLink(BaseOperatorLink):
+    """From a task to the Cutting schedule tab of its DAG run."""
+
+    name = "Cutting schedule"
+
+    def get_link(self, operator: BaseOperator, *, ti_key: TaskInstanceKey) -> str:
+        return f"{base_url()}/dags/{ti_key.dag_id}/runs/{quote(ti_key.run_id)}/plugin/{RUN_TAB}"

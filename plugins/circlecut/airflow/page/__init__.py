@@ -1,0 +1,1 @@
+"""The planner's page: server-rendered, behind Airflow's login."""

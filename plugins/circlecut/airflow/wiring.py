@@ -1,0 +1,52 @@
+"""When the nightly DAG runs, what it can be told, and what others can follow."""
+
+from typing import Any, get_args
+
+from airflow.sdk import Asset, AssetOrTimeSchedule, AssetWatcher, CronTriggerTimetable, Param
+
+from circlecut.airflow.trigger import InboxTrigger
+from circlecut.model import Method, Rounding
+from circlecut.settings import Settings
+
+DAG_ID = "circlecut_nightly"
+
+SCHEDULE = Asset("circlecut_schedule")
+"""Updated whenever a schedule is published. The event's extra has `schedules`: paths by run."""
+
+
+def nightly_schedule(settings: Settings) -> CronTriggerTimetable | AssetOrTimeSchedule:
+    """Every night, and with `plan_on_arrival` also when an order file has arrived."""
+    cron = f"{settings.nightly_at.minute} {settings.nightly_at.hour} * * *"
+    nightly = CronTriggerTimetable(cron, timezone=settings.timezone)
+    inbox = settings.inbox or (settings.root and settings.root / "inbox")
+    if not settings.plan_on_arrival or not inbox:
+        return nightly
+    watcher = AssetWatcher(name="circlecut_inbox", trigger=InboxTrigger(inbox=str(inbox)))
+    return AssetOrTimeSchedule(
+        timetable=nightly, assets=Asset("circlecut_inbox", watchers=[watcher])
+    )
+
+
+def nightly_params() -> dict[str, Param]:
+    """The fields of the trigger form. One that is left empty leaves its setting as it is."""
+
+    def param(kind: str, description: str, **schema: Any) -> Param:
+        return Param(None, type=["null", kind], description=description, **schema)
+
+    def choice(description: str, *values: object) -> Param:
+        return Param(
+            None, type=["null", "string", "boolean"], enum=[None, *values], description=description
+        )
+
+    return {
+        "sheets": param("array", "Sheet sizes for every material, such as 2000x1000"),
+        "method": choice("The family of patterns", *get_args(Method)),
+        "rounding": choice("How to get whole sheets", *get_args(Rounding)),
+        "allowance": param("number", "Steel between two discs, in mm", minimum=0),
+        "max_rows": param("integer", "The most rows in a strip", minimum=1),
+        "angled_cuts": choice("The shear cuts at 60°", True, False),
+        "free_pitch": choice("The zigzag feed adjusts", True, False),
+        "time_limit": param("number", "Seconds for each material", exclusiveMinimum=0),
+        "horizon_days": param("integer", "Plan only what is due within so many days", minimum=0),
+        "replan": param("string", "Leave the inbox alone, and plan this published run anew"),
+    }

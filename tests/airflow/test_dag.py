@@ -1,0 +1,128 @@
+import email
+import email.policy
+import json
+import shutil
+
+import pytest
+from aiosmtpd.controller import Controller
+
+from circlecut.reports.plan_json import read_plan
+from devtools.local import PROJECT, free_port
+from tests.plant import Plant, orders
+
+SMALL = {"CIRCLECUT_SHEETS": "400x200"}
+MATERIALS = "Order,Material,Diameter,Quantity"
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return Plant(tmp_path / "root")
+
+
+class Mailbox:
+    def __init__(self):
+        self.mails = {}
+        self.server = Controller(self, hostname="127.0.0.1", port=free_port())
+        extra = {"disable_tls": True, "disable_ssl": True, "from_email": "circlecut@example.com"}
+        connection = {
+            "conn_type": "smtp",
+            "host": "127.0.0.1",
+            "port": self.server.port,
+            "extra": extra,
+        }
+        self.env = {
+            "CIRCLECUT_NOTIFY_EMAIL": "planning@example.com",
+            "AIRFLOW_CONN_SMTP_DEFAULT": json.dumps(connection),
+        }
+
+    async def handle_DATA(self, _server, _session, envelope):  # noqa: N802
+        mail = email.message_from_bytes(envelope.content, policy=email.policy.default)
+        self.mails[mail["Subject"]] = mail.get_body().get_content()
+        return "250 OK"
+
+    def about(self, word):
+        (text,) = (text for subject, text in self.mails.items() if word in subject)
+        return text
+
+
+@pytest.fixture
+def mailbox():
+    mailbox = Mailbox()
+    mailbox.server.start()
+    yield mailbox
+    mailbox.server.stop()
+
+
+def test_a_night_with_no_logical_date_publishes_rejects_and_tells(run_dag, plant, mailbox):
+    plant.drop("paper.xlsx", (PROJECT / "tests/data/orders/paper-case.xlsx").read_bytes())
+    plant.drop("steel.csv", orders(("A", "SUS304", 362, 20), header=MATERIALS))
+    plant.drop("bad.csv", orders(("B", "<b>{{ 7 * 7 }}", 5)))
+    params = {"method": "paper", "rounding": "up"}
+
+    run = run_dag(
+        env=mailbox.env | {"CIRCLECUT_METHOD": "t-shape"}, logical_date=None, run_conf=params
+    )
+
+    assert (run["state"], run["logical_date"], run["loaded_by_parsing"]) == ("success", None, [])
+    assert run["tasks"].count("solve: success") == 2
+    (folder,) = plant.runs()
+    assert read_plan(folder / "plan.json").jobs[0].lp_sheets == pytest.approx(503.667, abs=0.001)
+    assert run["events"] == [{"schedules": {folder.name: str(folder / "schedule.xlsx")}}]
+    assert str(folder) in mailbox.about("published")
+    assert "&lt;b&gt;{{ 7 * 7 }}" in mailbox.about("rejected")
+    plant.assert_all_filed()
+
+
+def test_an_empty_inbox_skips_cleanly(run_dag, plant):
+    run = run_dag()
+    assert (run["state"], run["events"], plant.runs()) == ("success", [], [])
+    assert {"publish: skipped", "archive: skipped"} <= {*run["tasks"]}
+
+
+def test_a_failed_solve_is_retried_then_fails_the_run_but_the_rest_is_published(
+    run_dag, plant, mailbox, tmp_path
+):
+    dag = (PROJECT / "dags" / "circlecut_nightly.py").read_text()
+    (tmp_path / "dags").mkdir()
+    (tmp_path / "dags" / "failing.py").write_text(
+        dag + "from circlecut.jobs import Job\n"
+        "Job.solve = lambda j, *a, real=Job.solve: 1 / 0 if j.label == 'tin' else real(j, *a)\n"
+    )
+    plant.drop(
+        "a.csv",
+        orders(("A", "steel", 92, 1), ("B", "tin", 92, 2), ("C", "zinc", 92, 3), header=MATERIALS),
+    )
+    env = {"AIRFLOW__CORE__DAGS_FOLDER": str(tmp_path / "dags"), "CIRCLECUT_MAX_SOLVE_TASKS": "1"}
+
+    run = run_dag(env=SMALL | mailbox.env | env)
+
+    assert (run["state"], run["most_tries"], len(run["events"])) == ("failed", 4, 1)
+    assert (plant.planned(), plant.open()) == ({("A", 92): 1, ("C", 92): 3}, {("B", 92): 2})
+    assert "tin: division by zero" in mailbox.about("failed")
+
+
+def test_bad_data_fails_the_run_without_a_retry_and_loses_nothing(
+    run_dag, plant, mailbox, tmp_path
+):
+    (tmp_path / "stock.csv").write_text("Length,Width\n2000,wide\n")
+    order = plant.drop("a.csv", orders(("A", 92, 1)))
+    run = run_dag(env=mailbox.env | {"CIRCLECUT_STOCK": str(tmp_path / "stock.csv")})
+    assert (run["state"], run["most_tries"], order.exists()) == ("failed", 1, True)
+    assert "B2" in mailbox.about("failed")
+
+
+def test_the_operator_in_a_dag_of_ones_own(run_dag, tmp_path):
+    shutil.copy(PROJECT / "tests/data/orders/two-tabs.xlsx", tmp_path)
+    (tmp_path / "dags").mkdir()
+    (tmp_path / "dags" / "own.py").write_text(
+        "from airflow.sdk import DAG\n"
+        "from circlecut.airflow import CircleCutOperator\n"
+        "with DAG('own', params={'name': 'two-tabs'}):\n"
+        "    CircleCutOperator(task_id='cut', orders='{{ params.name }}.xlsx', out='out',\n"
+        "                      settings={'sheets': ['2000x1000'], 'method': 't-shape'})\n"
+    )
+    assert (
+        run_dag("own", {"AIRFLOW__CORE__DAGS_FOLDER": str(tmp_path / "dags")})["state"] == "success"
+    )
+    (job,) = read_plan(tmp_path / "out" / "plan.json").jobs
+    assert (job.method, [blank.demand for blank in job.blanks]) == ("t-shape", [30, 500])
