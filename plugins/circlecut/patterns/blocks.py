@@ -40,7 +40,10 @@ STACK = -1
 """How a block was made, unless by the join with that index."""
 
 _KIND = np.dtype([("taper", "f8"), ("reach", "f8"), ("stacks", "?")], align=True)
-_RULE = np.dtype([("a", "i8"), ("b", "i8"), ("kind", "i8"), ("overlap", "f8"), ("tallest", "f8")])
+_RULE = np.dtype(
+    [("a", "i8"), ("b", "i8"), ("kind", "i8"), ("overlap", "f8"), ("tallest", "f8"), ("even", "?")],
+    align=True,
+)
 
 
 class Join(NamedTuple):
@@ -60,7 +63,11 @@ class Grammar(NamedTuple):
     joins: tuple[Join, ...]
 
     def tables(self, blade: float) -> tuple[Records, Records]:
-        """The kinds and joins for a kernel. A top reaches beyond its base by `reach` per mm."""
+        """The kinds and joins for a kernel.
+
+        A kind's top reaches beyond its base by `reach` per mm. A join is `even` if it can be made
+        from either end, so that its shorter part may as well be the first.
+        """
         kinds = [
             (shape.taper, max(0.0, -shape.right), kind in self.stacks)
             for kind, shape in enumerate(self.shapes)
@@ -68,7 +75,8 @@ class Grammar(NamedTuple):
         rules = []
         for a, b, kind, lean in self.joins:
             overlap = sum(half.overhang for half in halves(self.shapes[kind], lean))
-            rules.append((a, b, kind, overlap, blade / math.hypot(1, lean) + FIT))
+            even = any(join[:3] == (b, a, kind) for join in self.joins)
+            rules.append((a, b, kind, overlap, blade / math.hypot(1, lean) + FIT, even))
         return np.array(kinds, _KIND), np.array(rules, _RULE)
 
 

@@ -97,7 +97,7 @@ class _Table:
             length, low = min(x, self._longest), np.arange(1, h)
             above = length - _cells_for(self._kinds[kind]["taper"] * low)
             cuts.append((STACK, above > 0, (kind, low, length), (kind, h - low, above)))
-        for made, (a, b, result, overlap, tallest) in enumerate(self._rules.tolist()):
+        for made, (a, b, result, overlap, tallest, _even) in enumerate(self._rules.tolist()):
             if result == kind and h * self._step <= tallest:
                 least_a, least_b = _cells_for(self._kinds["taper"][[a, b]] * h)
                 left = np.arange(least_a, self.best.shape[2])

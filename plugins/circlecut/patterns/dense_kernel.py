@@ -38,12 +38,15 @@ def _raise_to_sum(target: Ids, first: Ids, second: Ids) -> None:
 
 
 @lean_kernel
-def _join(joined: Ids, a: Ids, b: Ids, overlap: int, lefts: Ints, begin: int, end: int) -> int:
+def _join(
+    joined: Ids, a: Ids, b: Ids, overlap: int, even: bool, lefts: Ints, begin: int, end: int
+) -> int:
     """Join the pieces of row a at `lefts` with those of row b from `begin` to `end`."""
     work = 0
     for left in lefts[: len(lefts) if begin < end else 0]:
-        value, source = a[left], b[begin:end]
-        target = joined[left + begin - overlap : left + end - overlap]
+        first = max(begin, left) if even else begin
+        value, source = a[left], b[first:end]
+        target = joined[left + first - overlap : left + end - overlap]
         for x in range(len(target)):
             target[x] = max(target[x], np.int32(value + source[x]))
         work += len(target)
@@ -101,7 +104,13 @@ def _close(
     while not sweep or stale.any():
         for index, rule in enumerate(rules):
             a, b, kind = rule["a"], rule["b"], rule["kind"]
-            parts = joined[kind], row[a], row[b], math.floor(rule["overlap"] * h + FIT)
+            parts = (
+                joined[kind],
+                row[a],
+                row[b],
+                math.floor(rule["overlap"] * h + FIT),
+                rule["even"],
+            )
             start, before = max(1, least[b]), work
             if not sweep:
                 work += _join(*parts, fresh[a], start, row.shape[1])

@@ -10,6 +10,9 @@ from circlecut.patterns.guillotine import Guillotine
 from circlecut.patterns.paper import ThreeSegments
 from circlecut.patterns.strips import Catalogue
 
+_FEW_STRIPS = 300
+"""With so few, the search in exact sizes can afford to drop nothing that might pay."""
+
 _MOST_STAGED = 3
 """Each stage costs three more searches. Above this limit, free trees are tried and sifted, too."""
 
@@ -20,11 +23,13 @@ class Generators:
 
     `quick` ones answer the many small questions that rounding asks. The LP gets the `slow` ones,
     too. When the last of those finds nothing, no pattern of `family` can improve the LP.
+    `deep` ones look for the last tight fits, where a very small gain would save a sheet.
     """
 
     starters: list[Generator]
     quick: list[Generator]
     slow: list[Generator]
+    deep: list[Generator]
     family: str
 
 
@@ -37,23 +42,27 @@ def generators_for(problem: Problem, method: Method) -> Generators:
     plain = Guillotine(catalogue, families.staged(1, angled=False), 32, hope=1)
     paper = ThreeSegments(problem.blanks, rules)
     if method == "paper":
-        return Generators([paper, plain], [paper], [paper], "the paper's patterns")
+        return Generators([paper, plain], [paper], [paper], [], "the paper's patterns")
 
     family, name = _family(method, rules)
     quick: list[Generator] = [
         Guillotine(catalogue, family, 32, hope=0.5),
-        Guillotine(catalogue, family, 4, hope=0.2),
+        Guillotine(catalogue, family, 8, hope=0.25),
     ]
     if rules.max_stages or rules.blade_length:  # what the others find may break a rule
         quick.append(plain)
-    slow: list[Generator] = [Guillotine(catalogue, family, 1, hope=0.2)]
+    hope = min(max(_FEW_STRIPS / len(catalogue.length), 0.2), 1)
+    slow: list[Generator] = [Guillotine(catalogue, family, 1, hope)]
+    if family is families.angled_tree:  # still affordable where tiny discs swamp the others
+        slow.append(Guillotine(catalogue, families.straight_tree, 4, hope=0.5))
     if method == "best" and rules.angled_cuts:
         slow.append(paper)
     if method == "best" and (wider := _wider_family(family, rules)):
         slow.append(Guillotine(catalogue, wider, 4, hope=0.2))
     exhaustive = Guillotine(catalogue, family, 1)
     step = max(map(exhaustive.step_on, problem.sheets))
-    return Generators([plain], quick, [*slow, exhaustive], f"{name} on a {step:.2g} mm grid")
+    deep: list[Generator] = [Guillotine(catalogue, family, 1, hope=0.7)]
+    return Generators([plain], quick, [*slow, exhaustive], deep, f"{name} on a {step:.2g} mm grid")
 
 
 def _family(method: Method, rules: ShopRules) -> tuple[Family, str]:

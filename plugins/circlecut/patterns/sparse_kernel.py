@@ -206,7 +206,7 @@ def _join_with_front(s: Search, block: int, row: int, cell: int, kind: int) -> N
                 partner = s.lists[how["a"], recent + UNJOINED, at]
                 if not _join(s, rule, partner, block, row, cell, kind):
                     break
-        if how["a"] == kind and s.blocks[block]["made"] < 0:
+        if how["a"] == kind and not how["even"] and s.blocks[block]["made"] < 0:
             for at in range(s.sizes[how["b"], recent]):
                 s.totals[WORK] += 1
                 if not _join(s, rule, block, s.lists[how["b"], recent, at], row, cell, kind):

@@ -7,10 +7,12 @@ Rounding upward is always valid where there is stock, and sets the mark to beat.
 2. Cut what is left by diving: solve it as an LP of its own, with patterns limited to what is still
    needed, fix the fullest pattern, and repeat.
 3. If a gap remains, run a MILP over the most promising of all the columns found on the way.
+
+All that is tried with the fastest generator first, and then with the better ones.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -54,13 +56,10 @@ class Rounder:
     def trim(self, known: Counts) -> Counts:
         """The best plan that can be found; never worse than `known`, or than rounding upward."""
         best = self._better(known, self.lp.rounded_up())
-        if self.is_optimal(best):
-            return best
-        for start in self._starts(known):
-            best = self._better(best, self._dive(start))
-            if self.is_optimal(best) or self.clock.expired():
-                return best
-        return self._better(best, self._search(best))
+        attempts = self._attempts(known, lambda: best)
+        while not self.is_optimal(best) and (attempt := next(attempts, None)) is not None:
+            best = self._better(best, attempt)
+        return best
 
     def cover(
         self, members: Sequence[int], budget: float, nodes: int, *, fully: bool = True
@@ -71,9 +70,17 @@ class Rounder:
         master.spend_at_most(budget)
         return master.whole(self.clock.share(0.1), nodes)
 
-    def _better(self, best: Counts, other: Counts | None) -> Counts:
-        plans = [best] if other is None else [best, other]
+    def _better(self, *plans: Counts) -> Counts:
         return min(plans, key=lambda counts: self.columns.rank(self.need, counts))
+
+    def _attempts(self, known: Counts, best: Callable[[], Counts]) -> Iterator[Counts]:
+        """Plans, from the cheapest to find. There is one even if no time is left."""
+        for generators in self.generators[:1], self.generators:
+            for start in self._starts(known):
+                yield self._dive(start, generators)
+                if self.clock.expired():
+                    return
+            yield self._search(best())
 
     def _starts(self, known: Counts) -> Iterator[Counts]:
         if known:  # only this start is sure to keep what has been promised
@@ -86,21 +93,22 @@ class Rounder:
         yield self.lp.rounded_down()
         yield self.lp.rounded_down() - Counter(self.lp.x.keys())
 
-    def _dive(self, counts: Counts) -> Counts:
+    def _dive(self, counts: Counts, generators: Sequence[Generator]) -> Counts:
         clock, support = self.clock.share(0.5), list(self.lp.x)
         while (left := self.columns.left(self.need, counts)).demand.any():
             members = self._promising(left, self.values, support)
             master = Master(self.columns, replace(left, optional=left.demand), members)
-            lp, _proved = generate(master, clock, self.generators, calls=_DIVE_CALLS)
+            lp, _proved = generate(master, clock, generators, calls=_DIVE_CALLS)
             if not lp.x:  # the stock is used up
                 break
             support = sorted(lp.x, key=lambda column: -lp.x[column])
             counts = counts + (lp.rounded_down() or Counter(support[:1]))
         return counts
 
-    def _search(self, best: Counts) -> Counts | None:
+    def _search(self, best: Counts) -> Counts:
         members = self._promising(self.need, self.lp.values, [*best, *self.lp.x])
-        return Master(self.columns, self.need, members).whole(self.clock.share(0.7), _NODES, best)
+        master = Master(self.columns, self.need, members)
+        return master.whole(self.clock.share(0.4), _NODES, best) or best
 
     def _promising(self, need: Need, values: Floats, given: Sequence[int]) -> list[int]:
         """The given columns, and those whose needed discs pay for most of their sheet."""

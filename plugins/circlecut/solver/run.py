@@ -15,12 +15,15 @@ from circlecut.patterns.methods import generators_for
 from circlecut.solver.clock import Clock
 from circlecut.solver.column_generation import generate, seed
 from circlecut.solver.columns import Columns, Counts, Need
-from circlecut.solver.master import Master, Relaxation
+from circlecut.solver.master import Master, Relaxation, round_up
 from circlecut.solver.rounding import Rounder
 from circlecut.solver.shortage import ration
 from circlecut.solver.simplify import fewer_cuts, fewer_patterns
 from circlecut.solver.surplus import without_surplus
 from circlecut.verify import faults
+
+_LAST_GAIN = 0.0005
+"""About the most by which the deep search lowers an LP."""
 
 _LP_SHARE = 0.6
 _RESERVE = 0.05
@@ -56,9 +59,10 @@ def run(
 
     def plan_for(need: Need, known: Counts, clock: Clock) -> tuple[Rounder, Counts, bool]:
         master = Master(columns, need, limited=False)
-        lp, proved = generate(
-            master, clock.share(_LP_SHARE), generators.quick, generators.slow, report
-        )
+        lp_clock = clock.share(_LP_SHARE)
+        lp, proved = generate(master, lp_clock, generators.quick, generators.slow, report)
+        if round_up(lp.cost * (1 - _LAST_GAIN)) < round_up(lp.cost):
+            lp, _proved = generate(master, lp_clock, generators.quick, generators.deep, report)
         rounder = Rounder(columns, need, lp, generators.quick, clock)
         if lp.missing.max() > 1e-6:
             return rounder, known, False
