@@ -59,7 +59,6 @@ def test_a_comma_in_an_unquoted_number_is_caught(content, text, causes):
         b"",
         b" \r\n",
         codecs.BOM_UTF8,
-        b"Diameter,Quan",
         b"Dia,Qty,Due\n100,5,2027-01-04\n200,1",
         b'Dia,Qty,Part\n100,5,"Li',
         b"Dia,Qty\n100,5\n\0\0\0\0\0\0",

@@ -25,6 +25,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+_WRONG_PATH = (FileExistsError, FileNotFoundError, IsADirectoryError, NotADirectoryError)
+
 Files = Annotated[
     list[Path], typer.Argument(help="Order workbooks or CSV files.", exists=True, dir_okay=False)
 ]
@@ -163,4 +165,4 @@ def main() -> None:
         sys.exit(2)
     except (OSError, RunError) as error:
         show.warn(error)
-        sys.exit(1)
+        sys.exit(2 if isinstance(error, _WRONG_PATH) else 1)

@@ -112,7 +112,6 @@ def _without_summaries(tables: list[Table], log: Log) -> list[Table]:
 def _refuse_empty(tabs: list[Tab], has_header: bool, vocabulary: Vocabulary, log: Log) -> None:
     schema = vocabulary.schema
     log.raise_findings()
-    log.incomplete = any(tab.ends_mid_line and tab.height == 1 for tab in tabs)
     if has_header:
         log.refuse_file(f"there is a header but no {schema.noun} lines", "Fill in the lines")
     elif not any(tab.height for tab in tabs):

@@ -52,7 +52,7 @@ def generators_for(problem: Problem, method: Method) -> Generators:
     if rules.max_stages or rules.blade_length:  # what the others find may break a rule
         quick.append(plain)
     hope = min(max(_FEW_STRIPS / len(catalogue.length), 0.2), 1)
-    slow: list[Generator] = [Guillotine(catalogue, family, 1, hope)]
+    slow: list[Generator] = [Guillotine(catalogue, family, 2, hope)]
     if family is families.angled_tree:  # still affordable where tiny discs swamp the others
         slow.append(Guillotine(catalogue, families.straight_tree, 4, hope=0.5))
     if method == "best" and rules.angled_cuts:

@@ -21,7 +21,7 @@ from circlecut.patterns.blocks import STACK, Ids, Records
 from circlecut.patterns.generator import Ints
 from circlecut.patterns.jit import lean_kernel
 
-EMPTY, SEED = STACK - 2, STACK - 1
+BAR, EMPTY, SEED = range(STACK - 3, STACK)
 
 NODE = np.dtype(
     [(name, "f8") for name in ("length", "height")]
@@ -168,49 +168,50 @@ def _stack_row(s: Search, row: int) -> None:
 
 
 @lean_kernel
-def _join(s: Search, rule: int, a: int, b: int, row: int, cell: int, kind: int) -> bool:
-    """Offer a join to the row, which is settled up to `cell` and `kind`. False if far too long."""
-    left, right, how = s.blocks[a], s.blocks[b], s.rules[rule]
-    height = max(left["height"], right["height"])
-    if how["overlap"] and row == len(s.waiting) - 1:
-        height = s.height
-    length = max(left["length"], s.kinds[how["a"]]["taper"] * height) - how["overlap"] * height
-    length += max(right["length"], s.kinds[how["b"]]["taper"] * height)
-    if height > how["tallest"] or not _fits(s, how["kind"], length, height):
-        return bool(length <= s.length + s.step)
-    value = left["value"] + right["value"]
-    if not _promising(s, how["kind"], value, length, height):
-        return True
-    earliest = cell if how["kind"] > kind else cell + 1
-    target = min(max(_cell(length, s.step), earliest), len(s.offers) - 1)
-    offer = s.offers[target, how["kind"]]
-    if value >= offer["value"]:
-        value -= _surplus(s, a, b)
-    if value > offer["value"] or (value == offer["value"] and length < offer["length"] - FIT):
-        offer["value"], offer["length"], offer["height"] = value, length, height
-        offer["made"], offer["a"], offer["b"] = rule, a, b
-    return True
+def _join(s: Search, rule: int, block: int, first: bool, partners: Ids, top: bool, at: int) -> None:
+    """Offer a block's joins to the row, in no cell before `at`. It is the `first` part or not."""
+    how, own = s.rules[rule], s.blocks[block]
+    kind, overlap, tallest = how["kind"], how["overlap"], min(how["tallest"], s.height + FIT)
+    own_length, own_value, own_taper = own["length"], own["value"], s.kinds[own["kind"]]["taper"]
+    lowest = s.height if overlap and top else own["height"]
+    taper = s.kinds[how["b"] if first else how["a"]]["taper"]
+    longest, reach, last = s.length + FIT, s.kinds[kind]["reach"], len(s.offers) - 1
+    for partner in partners:
+        other = s.blocks[partner]
+        height = max(lowest, other["height"])
+        length = max(own_length, own_taper * height) + max(other["length"], taper * height)
+        length -= overlap * height
+        if length + reach * height > longest + s.step:
+            break
+        value = own_value + other["value"]
+        offer = s.offers[min(max(_cell(length, s.step), at), last), kind]
+        if value < offer["value"] or height > tallest or length + reach * height > longest:
+            continue
+        value -= _surplus(s, block, partner)
+        better = value > offer["value"] or (
+            value == offer["value"] and length < offer["length"] - FIT
+        )
+        if better and _promising(s, kind, value, length, height):
+            offer["value"], offer["length"], offer["height"] = value, length, height
+            offer["made"] = rule
+            offer["a"], offer["b"] = (block, partner) if first else (partner, block)
+    s.totals[WORK] += len(partners)
 
 
 @lean_kernel
 def _join_with_front(s: Search, block: int, row: int, cell: int, kind: int) -> None:
     """Join a block with the shorter ones of the front. Two old ones have met before."""
-    old = s.blocks[block]["row"] < row
-    sliding = row == len(s.waiting) - 1
+    old, top = s.blocks[block]["row"] < row, row == len(s.waiting) - 1
     for rule in range(len(s.rules)):
         how = s.rules[rule]
-        recent = NEW if old and not (sliding and how["overlap"]) else ALL
+        which = NEW if old and not (top and how["overlap"]) else ALL
+        at = cell if how["kind"] > kind else cell + 1
         if how["b"] == kind:
-            for at in range(s.sizes[how["a"], recent + UNJOINED]):
-                s.totals[WORK] += 1
-                partner = s.lists[how["a"], recent + UNJOINED, at]
-                if not _join(s, rule, partner, block, row, cell, kind):
-                    break
+            partners = s.lists[how["a"], which + UNJOINED, : s.sizes[how["a"], which + UNJOINED]]
+            _join(s, rule, block, False, partners, top, at)
         if how["a"] == kind and not how["even"] and s.blocks[block]["made"] < 0:
-            for at in range(s.sizes[how["b"], recent]):
-                s.totals[WORK] += 1
-                if not _join(s, rule, block, s.lists[how["b"], recent, at], row, cell, kind):
-                    break
+            partners = s.lists[how["b"], which, : s.sizes[how["b"], which]]
+            _join(s, rule, block, True, partners, top, at)
 
 
 @lean_kernel
@@ -259,13 +260,12 @@ def _settle(s: Search, row: int, cell: int, kind: int) -> None:
             block = -1
     else:
         block = -1
-    value = s.offers[cell, kind]["value"]
+    value = 0 if s.offers[cell, kind]["made"] == BAR else s.offers[cell, kind]["value"]
     if value > max(best, 0):
         block = _keep(s, row, cell, kind)
     elif kind == len(s.kinds) - 1 and value > s.floor and s.seen[value % len(s.seen)] != value:
         s.seen[value % len(s.seen)] = value
         _keep(s, row, cell, kind)
-    s.offers[cell, kind]["value"] = 0
     s.front[cell, kind] = block
     if block >= 0:
         _enlist(s, block, row, cell, kind)
@@ -274,18 +274,24 @@ def _settle(s: Search, row: int, cell: int, kind: int) -> None:
 
 @lean_kernel
 def _open_row(s: Search, row: int) -> None:
+    """Offer what waits. Elsewhere, put the value of the lower rows as a bar for joins to clear."""
     s.sizes[:] = 0
-    for cell in range(len(s.front)):
-        for kind in range(len(s.kinds)):
+    for kind in range(len(s.kinds)):
+        bar, wants_runners_up = 0, kind == len(s.kinds) - 1
+        for cell in range(len(s.front)):
             waiting, offer = s.waiting[row, cell, kind], s.offers[cell, kind]
-            if waiting["value"]:
-                offer["value"], offer["a"], offer["b"] = (
+            if s.front[cell, kind] >= 0:
+                bar = s.blocks[s.front[cell, kind]]["value"]
+                bar = min(bar, s.floor) if wants_runners_up else bar
+            if waiting["value"] > bar:
+                offer["value"], offer["made"] = (
                     waiting["value"],
-                    waiting["a"],
-                    waiting["b"],
+                    SEED if waiting["b"] < 0 else STACK,
                 )
-                offer["made"] = SEED if waiting["b"] < 0 else STACK
+                offer["a"], offer["b"] = waiting["a"], waiting["b"]
                 offer["length"], offer["height"] = _size(s, waiting["a"], waiting["b"])
+            else:
+                offer["value"], offer["made"], offer["length"] = bar, BAR, 0
 
 
 @lean_kernel
@@ -303,7 +309,7 @@ def grow(s: Search) -> bool:
         _open_row(s, row)
         for cell in range(len(s.front)):
             for kind in range(len(s.kinds)):
-                if s.offers[cell, kind]["value"] or s.front[cell, kind] >= 0:
+                if s.offers[cell, kind]["made"] != BAR or s.front[cell, kind] >= 0:
                     _settle(s, row, cell, kind)
         _stack_row(s, row)
     return True

@@ -12,7 +12,10 @@ from circlecut.solver.columns import Columns
 from circlecut.solver.master import Master, Relaxation
 
 _GAIN = 1e-6
-_COLUMNS_PER_ROUND = 20
+_NEAR = 0.005
+"""Patterns that fall short by less are kept too: many will pay under the next duals."""
+
+_COLUMNS_PER_ROUND = 40
 
 
 def seed(columns: Columns, starters: Sequence[Generator]) -> None:
@@ -48,17 +51,16 @@ def generate(
     spent: list[Generator] = []
     while todo and calls and not clock.expired():
         calls -= 1
-        generator, known = todo.pop(0), len(master.columns)
+        generator = todo.pop(0)
         try:
-            paying = _price(master, lp, generator, clock)
+            paying, progress = _price(master, lp, generator, clock)
         except TooCostlyError:
             spent.append(generator)
             continue
         if generator in slow[-1:] and not paying and not clock.ran_out:
             proved = True  # and for good, since more columns can only lower the LP's value
             spent.append(generator)
-        if len(master.columns) > known:
-            master.include(range(known, len(master.columns)))
+        if progress:
             lp = master.relax()
             if generator in ring:
                 ring = ring[ring.index(generator) :] + ring[: ring.index(generator)]
@@ -68,17 +70,20 @@ def generate(
     return lp, proved
 
 
-def _price(master: Master, lp: Relaxation, generator: Generator, clock: Clock) -> bool:
-    """Add the patterns that pay, and tell whether there were any, even such as cannot be cut."""
-    found = []
+def _price(master: Master, lp: Relaxation, generator: Generator, clock: Clock) -> tuple[bool, bool]:
+    """Add columns. Tell whether any pattern pays, and whether a new one that can be cut does."""
+    columns = master.columns
     needs = master.need.demand if master.limited else None
-    for index, size in enumerate(master.columns.problem.sheets):
+    paying = progress = False
+    for index, size in enumerate(columns.problem.sheets):
         if master.need.stock[index] < 1 or clock.expired():
             continue
-        floor = lp.floors[index] * (1 + _GAIN)
-        for candidate in generator(Request(size, lp.values, floor, _COLUMNS_PER_ROUND, needs)):
-            if master.counted(np.array(candidate.discs)) @ lp.values > floor:
-                found.append((index, candidate))
-    for index, candidate in found:
-        master.columns.add(index, candidate)
-    return bool(found)
+        floor = lp.floors[index]
+        request = Request(size, lp.values, floor * (1 - _NEAR), _COLUMNS_PER_ROUND, needs)
+        for candidate in generator(request):
+            column = columns.add(index, candidate)
+            new = column is not None and master.include([column])
+            if master.counted(np.array(candidate.discs)) @ lp.values > floor * (1 + _GAIN):
+                paying = True
+                progress |= new
+    return paying, progress

@@ -88,6 +88,11 @@ class Columns:
         demand = np.maximum(need.demand - self.output(counts), 0)
         return replace(need, demand=demand, stock=need.stock - used)
 
+    def meets(self, need: Need, counts: Counts) -> bool:
+        """Whether the whole demand is made, from sheets on hand."""
+        left = self.left(need, counts)
+        return not left.demand.any() and not (left.stock < 0).any()
+
     def rank(self, need: Need, counts: Counts) -> tuple[bool, float, float, int]:
         """Lower is better: within the limits, then less missing, cheaper, and fewer patterns."""
         left = self.left(need, counts)

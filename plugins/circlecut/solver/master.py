@@ -7,7 +7,7 @@ subject to  sum of discs[p, b] x[p] + missing[b] >= demand[b]     for each blank
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import highspy
@@ -35,6 +35,10 @@ class Relaxation:
     values: Floats
     floors: Floats
 
+    @property
+    def sheets(self) -> float:
+        return sum(self.x.values())
+
     def rounded_up(self) -> Counts:
         return +Counter({column: round_up(x) for column, x in self.x.items()})
 
@@ -59,6 +63,7 @@ class Master:
     ) -> None:
         self.columns, self.need, self.limited = columns, need, limited
         self._members: list[int] = []
+        self._included: set[int] = set()
         self._blanks = len(need.demand)
         self._highs = highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
@@ -74,11 +79,15 @@ class Master:
     def counted(self, discs: Ints) -> Ints:
         return np.minimum(discs, self.need.demand) if self.limited else discs
 
-    def include(self, members: Sequence[int]) -> None:
+    def include(self, columns: Iterable[int]) -> bool:
+        """Add columns to the model, and tell whether any was new to it."""
+        members = [column for column in columns if column not in self._included]
+        self._included.update(members)
         self._members += members
         sheets = np.eye(len(self.need.stock))[self.columns.sheet[members]]
         entries = np.hstack([self.counted(self.columns.discs[members]), sheets])
         self._add_variables(self.columns.costs[members], np.full(len(members), np.inf), entries)
+        return bool(members)
 
     def relax(self) -> Relaxation:
         """Solve the LP, starting from the last basis."""

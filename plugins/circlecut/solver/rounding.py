@@ -50,15 +50,15 @@ class Rounder:
         return np.maximum(self.lp.values, self.columns.shares / 2)
 
     def is_optimal(self, counts: Counts) -> bool:
-        broken, missing, cost, _patterns = self.columns.rank(self.need, counts)
-        return not broken and not missing and cost <= self.bound + 1e-6
+        cheapest = self.columns.cost(counts) <= self.bound + 1e-6
+        return cheapest and self.columns.meets(self.need, counts)
 
     def trim(self, known: Counts) -> Counts:
         """The best plan that can be found; never worse than `known`, or than rounding upward."""
-        best = self._better(known, self.lp.rounded_up())
+        best = self.better(known, self.lp.rounded_up())
         attempts = self._attempts(known, lambda: best)
         while not self.is_optimal(best) and (attempt := next(attempts, None)) is not None:
-            best = self._better(best, attempt)
+            best = self.better(best, attempt)
         return best
 
     def cover(
@@ -70,7 +70,7 @@ class Rounder:
         master.spend_at_most(budget)
         return master.whole(self.clock.share(0.1), nodes)
 
-    def _better(self, *plans: Counts) -> Counts:
+    def better(self, *plans: Counts) -> Counts:
         return min(plans, key=lambda counts: self.columns.rank(self.need, counts))
 
     def _attempts(self, known: Counts, best: Callable[[], Counts]) -> Iterator[Counts]:

@@ -4,14 +4,14 @@ import math
 import time
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
 
 from circlecut.model import Blank, Method, Plan, Problem, Result, Rounding, Sheet, Status
 from circlecut.patterns.generator import Request
-from circlecut.patterns.methods import generators_for
+from circlecut.patterns.methods import Generators, generators_for
 from circlecut.solver.clock import Clock
 from circlecut.solver.column_generation import generate, seed
 from circlecut.solver.columns import Columns, Counts, Need
@@ -38,6 +38,59 @@ def compile_kernels() -> None:
         generator(Request(problem.sheets[0], np.ones(1)))
 
 
+@dataclass(frozen=True)
+class _Solution:
+    """`proved` says that no pattern of the family could lower the LP."""
+
+    rounder: Rounder
+    counts: Counts
+    proved: bool
+
+
+@dataclass(frozen=True)
+class _Search:
+    columns: Columns
+    generators: Generators
+    rounding: Rounding
+    clock: Clock
+    progress: Callable[[str], None]
+
+    def solve(self) -> _Solution:
+        """Meet the whole demand if the stock allows, and else its most urgent part."""
+        problem = self.columns.problem
+        demand = np.array([blank.demand for blank in problem.blanks], np.int64)
+        stock = [math.inf if sheet.quantity is None else sheet.quantity for sheet in problem.sheets]
+        need = Need(demand, demand, np.array(stock, float))
+        seed(self.columns, self.generators.starters)
+        solution = self._meet(need, Counter())
+        if self.columns.meets(need, solution.counts):
+            return solution
+        self.progress("stock is short; planning the earliest due dates first")
+        need, counts = ration(self.columns, need, self.generators.quick, self.clock.share(0.8))
+        return replace(self._meet(need, counts), proved=False)
+
+    def _meet(self, need: Need, known: Counts) -> _Solution:
+        master = Master(self.columns, need, limited=False)
+        quick, clock = self.generators.quick, self.clock.share(_LP_SHARE)
+        lp, proved = generate(master, clock, quick, self.generators.slow, self._report)
+        if round_up(lp.cost * (1 - _LAST_GAIN)) < round_up(lp.cost):
+            lp, _proved = generate(master, clock, quick, self.generators.deep, self._report)
+        rounder = Rounder(self.columns, need, lp, quick, self.clock)
+        if lp.missing.max() > 1e-6:
+            return _Solution(rounder, known, False)
+        if self.rounding == "up" and self.columns.meets(need, lp.rounded_up()):
+            return _Solution(rounder, lp.rounded_up(), proved)
+        self.progress(f"LP at {lp.sheets:.2f} sheets; finding whole sheets")
+        counts = rounder.trim(known)
+        if self.columns.cost(counts) < lp.cost - 1e-6 and master.include(counts):
+            rounder = replace(rounder, lp=master.relax())  # rounding found what the LP had not
+            counts = rounder.better(counts, rounder.lp.rounded_up())
+        return _Solution(rounder, counts, proved)
+
+    def _report(self, lp: Relaxation) -> None:
+        self.progress(f"LP at {lp.sheets:.2f} sheets, from {len(self.columns)} patterns")
+
+
 def run(
     problem: Problem,
     method: Method,
@@ -50,38 +103,9 @@ def run(
     compile_kernels()
     started = time.perf_counter()
     clock = Clock(time_limit * (1 - _RESERVE))
-    generators = generators_for(problem, method)
-    columns = Columns(problem, min_offcut)
-    seed(columns, generators.starters)
-
-    def report(lp: Relaxation) -> None:
-        progress(f"LP at {sum(lp.x.values()):.2f} sheets, from {len(columns)} patterns")
-
-    def plan_for(need: Need, known: Counts, clock: Clock) -> tuple[Rounder, Counts, bool]:
-        master = Master(columns, need, limited=False)
-        lp_clock = clock.share(_LP_SHARE)
-        lp, proved = generate(master, lp_clock, generators.quick, generators.slow, report)
-        if round_up(lp.cost * (1 - _LAST_GAIN)) < round_up(lp.cost):
-            lp, _proved = generate(master, lp_clock, generators.quick, generators.deep, report)
-        rounder = Rounder(columns, need, lp, generators.quick, clock)
-        if lp.missing.max() > 1e-6:
-            return rounder, known, False
-        if rounding == "up" and not any(columns.rank(need, lp.rounded_up())[:2]):
-            return rounder, lp.rounded_up(), proved
-        progress(f"LP at {sum(lp.x.values()):.2f} sheets; finding whole sheets")
-        return rounder, rounder.trim(known), proved
-
-    demand = np.array([blank.demand for blank in problem.blanks], np.int64)
-    stock = np.array(
-        [math.inf if s.quantity is None else s.quantity for s in problem.sheets], float
-    )
-    need = Need(demand, demand, stock)
-    rounder, counts, proved = plan_for(need, Counter(), clock)
-    if any(columns.rank(need, counts)[:2]):
-        progress("stock is short; planning the earliest due dates first")
-        need, counts = ration(columns, need, generators.quick, clock.share(0.8))
-        rounder, counts, _proved = plan_for(need, counts, clock)
-        proved = False
+    generators, columns = generators_for(problem, method), Columns(problem, min_offcut)
+    solution = _Search(columns, generators, rounding, clock, progress).solve()
+    rounder, counts = solution.rounder, solution.counts
 
     if rounding == "trim":
         progress(f"{counts.total()} sheets; simplifying the patterns")
@@ -91,23 +115,26 @@ def run(
         plan = Plan(tuple((columns.pattern(column), n) for column, n in counts.most_common()))
     if not punch_surplus:
         plan = without_surplus(plan, problem.blanks)
+    _verify(plan, problem, rounder.need)
 
-    promised = [
-        replace(b, demand=int(n), due=()) for b, n in zip(problem.blanks, need.demand, strict=True)
-    ]
-    if found := faults(plan, promised, problem.rules):
-        raise RuntimeError(f"the plan failed verification, which is a bug: {'; '.join(found[:5])}")
-    status: Status = "optimal" if proved and rounder.is_optimal(counts) else "feasible"
+    status: Status = "time limit" if clock.ran_out else "feasible"
     cost = columns.cost(counts)
     return Result(
         problem=problem,
         plan=plan,
         method=method,
         rounding=rounding,
-        status="time limit" if clock.ran_out and status != "optimal" else status,
+        status="optimal" if solution.proved and rounder.is_optimal(counts) else status,
         family=generators.family,
-        lp_sheets=sum(rounder.lp.x.values()),
+        lp_sheets=rounder.lp.sheets,
         sheets_rounded_up=rounder.lp.rounded_up().total(),
-        gap=max(0.0, 1 - rounder.lp.cost / cost) if proved and cost else None,
+        gap=max(0.0, 1 - rounder.lp.cost / cost) if solution.proved and cost else None,
         solve_seconds=time.perf_counter() - started,
     )
+
+
+def _verify(plan: Plan, problem: Problem, need: Need) -> None:
+    demands = zip(problem.blanks, need.demand.tolist(), strict=True)
+    promised = [replace(blank, demand=demand, due=()) for blank, demand in demands]
+    if found := faults(plan, promised, problem.rules):
+        raise RuntimeError(f"the plan failed verification, which is a bug: {'; '.join(found[:5])}")

@@ -30,7 +30,7 @@ def ration(
         if columns.left(asked, counts).demand.any():
             master = Master(columns, asked)
             lp, _proved = generate(master, clock.share(0.3), generators)
-            if not any(columns.rank(asked, lp.rounded_up())[:2]):
+            if columns.meets(asked, lp.rounded_up()):
                 counts = lp.rounded_up()
             elif (lot - lp.missing).max() > 1 - 1e-6:
                 counts = Rounder(columns, asked, lp, generators, clock.share(0.5)).trim(counts)

@@ -1,0 +1,69 @@
+import re
+from pathlib import Path
+
+import pytest
+
+from circlecut.settings import Settings, SettingsError, load_settings
+
+PROJECT = Path(__file__).parents[1]
+
+
+@pytest.fixture
+def config(tmp_path):
+    def write(text):
+        (tmp_path / "plant.toml").write_text(text, encoding="utf-8-sig")
+        return tmp_path / "plant.toml"
+
+    return write
+
+
+def test_a_flag_beats_the_environment_which_beats_the_file(config, monkeypatch):
+    monkeypatch.setenv("CIRCLECUT_MAX_ROWS", "4")
+    monkeypatch.setenv("CIRCLECUT_ALLOWANCE", "5")
+    file = config("allowance = 1\nmax_rows = 1\ntime_limit = 1\n")
+    settings = load_settings(file, allowance=0, time_limit=None)
+    assert (settings.allowance, settings.max_rows, settings.time_limit) == (0, 4, 1)
+
+
+def test_a_stronger_source_also_overrules_the_setting_that_would_hide_it(config):
+    file = config('sheets = ["2000x1000"]\n[allowance_by_thickness]\n"1" = 4\n')
+    settings = load_settings(file, stock="stock.csv", allowance=6)
+    assert (settings.sheets, settings.allowance_for(0.5)) == ((), 6)
+
+
+def test_allowance_by_thickness_and_rows_by_die(config):
+    tables = '[allowance_by_thickness]\n"1.5" = 6\n"0.5" = 4\n[rows_by_diameter]\n"152.5" = 1\n'
+    settings = load_settings(config(tables))
+    assert [settings.allowance_for(t) for t in (0.3, 0.5, 0.8, 2, None)] == [4, 4, 6, 8, 8]
+    assert [settings.rows_for(d) for d in (152.5, 152)] == [1, 3]
+
+
+def test_paths_are_relative_to_the_file(config, tmp_path):
+    assert load_settings(config('stock = "stock.csv"')).stock == tmp_path / "stock.csv"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("alowance = 3", "plant.toml.*did you mean allowance"),
+        ("format = 2", "format"),
+        ("max_rows = 0", "max_rows"),
+        ('timezone = "Berlin"', "no time zone"),
+        ("min_strip_width = 9\nmax_strip_width = 8", "above max_strip_width"),
+        ("allowance = ", "not valid TOML"),
+    ],
+)
+def test_a_bad_setting_is_named(config, text, cause):
+    with pytest.raises(SettingsError, match=cause):
+        load_settings(config(text))
+
+
+def test_the_examples_in_the_shipped_file_are_valid(config):
+    text = (PROJECT / "include" / "circlecut.toml").read_text()
+    settings = load_settings(config(re.sub(r'(?m)^# (?=\[|[\w".]+ = )', "", text)))
+    assert (settings.edge_trim, settings.aliases) == (5, {"quantity": ("Call-off",)})
+
+
+def test_every_setting_is_in_the_manual():
+    manual = (PROJECT / "docs" / "settings.md").read_text()
+    assert [name for name in Settings.model_fields if f"`{name}`" not in manual] == []
