@@ -2,6 +2,7 @@ import math
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 from benchmarks.common import paper_case, reference
 from circlecut import Blank, Problem, ProblemError, Sheet, ShopRules, solve
 from circlecut.solver.master import round_up
+from circlecut.solver.rounding import whole_sheet_bound
 from circlecut.verify import faults
 
 SQUARE = Sheet(400, 200)  # two discs of 192, or eight of 92
@@ -224,3 +226,11 @@ def test_an_edge_trim_that_the_blade_cannot_span_waits_for_a_shorter_piece():
 def test_even_with_no_time_all_the_stock_goes_to_a_short_order():
     blanks = [Blank(131.9, 50, due=((date(2027, 1, 1), 21),)), Blank(78.8, 10**7)]
     assert solve(Problem(blanks, [Sheet(320, 250, quantity=20)]), time_limit=1e-6).sheets == 20
+
+
+@pytest.mark.parametrize(
+    ("cost", "stock", "bound"),
+    [(2.1, [9, 9], 2.2), (2.1, [9, 2], 2.4), (2.1, [9, 0], 3), (2.0000001, [9, 1], 2)],
+)
+def test_the_bound_is_the_cheapest_mix_of_whole_sheets(cost, stock, bound):
+    assert whole_sheet_bound(cost, np.array([1, 0.4]), np.array(stock)) == pytest.approx(bound)

@@ -17,12 +17,12 @@ from circlecut.patterns.generator import Floats, Ints
 from circlecut.solver.clock import Clock
 from circlecut.solver.columns import Columns, Counts, Need
 
-_WHOLE = 1e-6
+WHOLE = 1e-6
 """A count this near to a whole number is that number: 12.0000001 sheets are 12."""
 
 
 def round_up(sheets: float) -> int:
-    return int(np.ceil(sheets - _WHOLE))
+    return int(np.ceil(sheets - WHOLE))
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class Master:
         """Make the sheets free up to a total cost, so that only what is missing counts."""
         variables = self._pattern_variables()
         costs = self.columns.costs[self._members]
-        self._highs.addRow(-np.inf, budget + _WHOLE, len(variables), variables, costs)
+        self._highs.addRow(-np.inf, budget + WHOLE, len(variables), variables, costs)
         self._highs.changeColsCost(len(variables), variables, np.zeros(len(variables)))
 
     def whole(self, clock: Clock, nodes: int, start: Counts | None = None) -> Counts | None:

@@ -11,9 +11,11 @@ Rounding upward is always valid where there is stock, and sets the mark to beat.
 All that is tried with the fastest generator first, and then with the better ones.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -21,13 +23,32 @@ from circlecut.patterns.generator import Floats, Generator
 from circlecut.solver.clock import Clock
 from circlecut.solver.column_generation import generate
 from circlecut.solver.columns import Columns, Counts, Need
-from circlecut.solver.master import Master, Relaxation, round_up
+from circlecut.solver.master import WHOLE, Master, Relaxation, round_up
 
 _SPARE_SHEETS = (1, 2, 3)
 _FEW_PATTERNS = 20
 _DIVE_CALLS = 12
 _PROMISING = 300
 _NODES = 300
+_MOST_MIXES = 1_000_000
+
+
+def whole_sheet_bound(cost: float, prices: Floats, stock: Floats) -> float:
+    """The least that whole sheets on hand can cost, from `cost` upward.
+
+    Where there are too many ways to mix them, that is next to `cost` anyway.
+    """
+    kinds = np.unique(prices)
+    limits = [int(min(stock[prices == kind].sum(), round_up(cost / kind))) for kind in kinds]
+    *others, (limit, price) = sorted(zip(limits, kinds, strict=True))
+    if math.prod(most + 1 for most, _price in others) > _MOST_MIXES:
+        return cost
+    mixes = np.zeros(1)
+    for most, other_price in others:
+        mixes = np.add.outer(mixes, other_price * np.arange(most + 1)).ravel()
+    rest = np.maximum(np.ceil((cost - WHOLE - mixes) / price), 0)
+    totals = (mixes + rest * price)[rest <= limit]
+    return float(totals.min()) if len(totals) else cost
 
 
 @dataclass(frozen=True)
@@ -38,11 +59,10 @@ class Rounder:
     generators: Sequence[Generator]
     clock: Clock
 
-    @property
+    @cached_property
     def bound(self) -> float:
-        """No plan of the priced patterns costs less. Sheets of one price come only in whole."""
-        costs = np.unique(self.columns.sheet_costs[self.need.stock > 0])
-        return round_up(self.lp.cost / costs[0]) * costs[0] if len(costs) == 1 else self.lp.cost
+        """No plan of the priced patterns costs less."""
+        return whole_sheet_bound(self.lp.cost, self.columns.sheet_costs, self.need.stock)
 
     @property
     def values(self) -> Floats:
