@@ -165,3 +165,28 @@ def test_a_summary_tab_is_not_counted_again(book, demand, causes):
     orders = [HEADER, [100, 1], [100, 2]]
     assert demand(book(orders, Summary=[HEADER, [100, 3]])) == [(100, 1), (100, 2)]
     assert "summary" in causes(book(orders, Summary=[HEADER, [100, 4]]))[""]
+
+
+NUMBERED = [["Order", "Diameter", "Quantity"], ["A", 100, 1], ["B", 100, 2], ["B", 200, 4]]
+RECAP = [HEADER, [100, 3], [200, 4]]
+
+
+def test_a_recap_under_any_name_is_not_counted_again(book, demand):
+    lines = [(100, 1), (100, 2), (200, 4)]
+    assert demand(book(NUMBERED, Sizes=RECAP)) == lines
+    assert demand(book([*NUMBERED, [], ["By size"], *RECAP])) == lines
+    assert demand(book(RECAP, Monday=NUMBERED[:2], Tuesday=[NUMBERED[0], *NUMBERED[2:]])) == lines
+
+
+def test_a_copied_tab_is_refused(book, rejection):
+    (finding,) = rejection(book(NUMBERED, Copy=NUMBERED)).findings
+    assert (finding.tab, finding.cell, "copy" in finding.cause) == ("Copy", "C1", True)
+
+
+def test_tabs_that_are_only_alike_all_count(book, demand):
+    def of(material):
+        return [["Material", *HEADER], [material, 100, 3], [material, 200, 4]]
+
+    assert len(demand(book(of("tin"), Steel=of("steel")))) == 4
+    assert len(demand(book(NUMBERED, More=[HEADER, [100, 4], [200, 3]]))) == 5
+    assert len(demand(book(RECAP[:2], More=RECAP[:2]))) == 2

@@ -2,11 +2,12 @@
 
 `formats` gives tabs of cells. `scan` finds their tables (`tables`), sorts the rows (`rows`,
 `totals`, `fields`) and checks the layout (`checks`). `values` types the cells, and `matching`
-holds them against the stock. Every step writes to one `Log`, so a rejection says everything.
+holds them against the stock. `repeats` finds recaps and copies. Every step writes to one `Log`,
+so a rejection says everything.
 """
 
 from circlecut.orders.errors import Finding, InputError
-from circlecut.orders.lines import OrderFile, OrderLine, blank_for
+from circlecut.orders.lines import OrderFile, OrderLine, blank_for, order_key
 from circlecut.orders.reader import read_orders
 from circlecut.orders.rejection import write_rejection
 from circlecut.orders.stock import Stock, StockRow, load_stock, material_key
@@ -25,6 +26,7 @@ __all__ = [
     "blank_for",
     "load_stock",
     "material_key",
+    "order_key",
     "read_orders",
     "write_rejection",
     "write_template",

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 from circlecut.model import Blank
-from circlecut.orders.values import TableColumns
+from circlecut.orders.units import fold
+from circlecut.orders.values import PLACEHOLDERS, TableColumns
 from circlecut.settings import Settings
+
+_SPELLING = re.compile(r"^0+(?=\d+$)|(?<=[^\W\d])[-_](?=\d)")
 
 
 class OrderLine(NamedTuple):
@@ -28,6 +32,11 @@ class OrderLine(NamedTuple):
     tab: str = ""
     row: int = 0
 
+    @property
+    def content(self) -> tuple[object, ...]:
+        """What the line says, wherever it stands."""
+        return self[:-3]
+
 
 @dataclass(frozen=True)
 class OrderFile:
@@ -38,6 +47,15 @@ class OrderFile:
     cancelled: Sequence[OrderLine] = ()
     notes: Sequence[str] = ()
     columns: Sequence[TableColumns] = ()
+
+
+def order_key(order: str) -> str:
+    """What the spellings of one order number have in common, or "" if it is none, like "n/a".
+
+    Excel drops the zeros of 004711, and people type SO-12 as "so 12". Run records hold these keys.
+    """
+    key = fold(order).replace(" ", "")
+    return "" if key in PLACEHOLDERS else _SPELLING.sub("", key)
 
 
 def blank_for(line: OrderLine, settings: Settings) -> Blank:

@@ -105,7 +105,7 @@ class Matcher:
                 if not _is_refused(thickness):
                     self._sheets[material, thickness] = stock.sheets_for(material, thickness)
             if not _is_refused(material, thickness, diameter, allowance):
-                role, remedy = "diameter", "Check the diameter, or stock a sheet that suits it"
+                role, remedy = "diameter", "Check the diameter, the sheets and the shop rules"
                 self._blanks[material, thickness].add(diameter)
                 line = OrderLine(diameter, 1, thickness=thickness, allowance=allowance)
                 blank = blank_for(line, self._settings)

@@ -16,6 +16,7 @@ from circlecut.orders.headings import ORDERS, Vocabulary
 from circlecut.orders.lines import OrderFile, OrderLine
 from circlecut.orders.log import Log
 from circlecut.orders.matching import Columns, Matcher
+from circlecut.orders.repeats import Read, without_repeats
 from circlecut.orders.scan import scan
 from circlecut.orders.stock import Stock
 from circlecut.orders.tables import Table
@@ -52,7 +53,7 @@ def _read(path: Path, settings: Settings, stock: Stock | None, log: Log) -> Orde
     found = scan(path, settings.encoding, vocabulary, log, (stock or Stock(())).names)
     conventions = Conventions(found.tables, settings, log)
     matcher = Matcher(stock, settings, log)
-    lines: list[OrderLine] = []
+    tables = []
     cancelled: list[OrderLine] = []
     taken = []
     for table in found.tables:
@@ -61,7 +62,7 @@ def _read(path: Path, settings: Settings, stock: Stock | None, log: Log) -> Orde
         columns = {role: values.read(role) for role in ORDERS.roles}
         matcher.match(values, columns)
         read, quantities = _lines(table, columns, log.file), columns["quantity"]
-        lines += compress(read, quantities)
+        tables.append(Read(table, list(compress(read, quantities))))
         if not all(quantities):
             cancelled += compress(read, map(not_, quantities))
             log.note_rows(
@@ -70,6 +71,7 @@ def _read(path: Path, settings: Settings, stock: Stock | None, log: Log) -> Orde
         taken.append(values.columns())
     matcher.check_file()
     log.raise_findings()
+    lines = without_repeats(tables, log)
     _check_demand(lines, cancelled, log)
     log.raise_findings()
     return OrderFile(log.file, lines, cancelled, log.notes(), tuple(taken))

@@ -17,7 +17,7 @@ from circlecut.orders.log import Log, listing, shorten
 from circlecut.orders.scan import scan
 from circlecut.orders.units import fold
 from circlecut.orders.values import Values
-from circlecut.settings import Settings, parse_sheet
+from circlecut.settings import Settings, SettingsError, parse_sheet
 
 EVERY_MATERIAL = "*"
 _SAME_THICKNESS = 0.001
@@ -133,6 +133,8 @@ def load_stock(settings: Settings) -> Stock | None:
     if settings.sheets:
         sheets = map(parse_sheet, settings.sheets)
         return Stock(tuple(StockRow(EVERY_MATERIAL, None, sheet) for sheet in sheets))
+    if settings.stock and settings.stock.parent.is_dir() and not settings.stock.exists():
+        raise SettingsError(f"stock: {settings.stock} does not exist")
     return _read_stock(settings.stock, settings) if settings.stock else None
 
 

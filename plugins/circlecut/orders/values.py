@@ -18,7 +18,7 @@ from circlecut.orders.scales import SCALES, split_size, unwrap
 from circlecut.orders.tables import Table
 
 _NAMES = ("order", "part", "customer", "name")
-_PLACEHOLDERS = {"-", "--", "/", "n/a", "na", "none", "null", "无"}
+PLACEHOLDERS = {"-", "--", "/", "n/a", "na", "none", "null", "无"}
 _ODD_SPACE = re.compile(r"\r\n|[^\S ]")
 _DITTO = {'"', "''", "〃", "ditto", "dito", "dto.", "同上", "same"}
 
@@ -151,7 +151,7 @@ class Values:
             raise _fault(role, text)
         if role in _NAMES:
             return _name(text)
-        if not text or (role not in self.table.key and units.fold(text) in _PLACEHOLDERS):
+        if not text or (role not in self.table.key and units.fold(text) in PLACEHOLDERS):
             if role in self.table.key:
                 raise CellError(f"the {role} is missing", "Fill it in, or delete the row")
             return "" if role == "material" else None
