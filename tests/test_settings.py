@@ -50,12 +50,30 @@ def test_paths_are_relative_to_the_file(config, tmp_path):
         ("max_rows = 0", "max_rows"),
         ('timezone = "Berlin"', "no time zone"),
         ("min_strip_width = 9\nmax_strip_width = 8", "above max_strip_width"),
+        ("[allowance_by_thickness]\n0.5 = 4", "needs quotes"),
+        ('rows_by_diameter = "362=2"', "write JSON"),
         ("allowance = ", "not valid TOML"),
     ],
 )
 def test_a_bad_setting_is_named(config, text, cause):
     with pytest.raises(SettingsError, match=cause):
         load_settings(config(text))
+
+
+def test_a_misspelt_variable_is_refused_and_a_foreign_one_is_not(monkeypatch):
+    monkeypatch.setenv("CIRCLECUT_SERVICE_HOST", "x")
+    monkeypatch.setenv("CIRCLECUT_PORT", "tcp://x")
+    assert load_settings().max_rows == 3
+    monkeypatch.setenv("CIRCLECUT_MAXROWS", "2")
+    with pytest.raises(SettingsError, match=r"environment.*did you mean max_rows"):
+        load_settings()
+
+
+def test_an_installed_command_finds_the_settings_of_the_folder_it_runs_in(tmp_path, monkeypatch):
+    (tmp_path / "include").mkdir()
+    (tmp_path / "include" / "circlecut.toml").write_text("max_rows = 1")
+    monkeypatch.chdir(tmp_path)
+    assert load_settings().max_rows == 1
 
 
 def test_the_examples_in_the_shipped_file_are_valid(config):

@@ -303,7 +303,7 @@ class Result:
 
     def __str__(self) -> str:
         lines = [
-            f"{self.sheets} sheets in {len(self.plan.patterns)} patterns, "
+            f"{sheets_in_patterns(self.sheets, len(self.plan.patterns))}, "
             f"utilisation {self.utilisation:.2%}",
             f"LP {self.lp_sheets:.3f}, rounded upward {self.sheets_rounded_up}, "
             f"solved in {self.solve_seconds:.2f} s",
@@ -311,6 +311,10 @@ class Result:
         ]
         lines += [f"short of stock: {n} of {blank} missing" for blank, n in self.missing.items()]
         return "\n".join(lines)
+
+
+def sheets_in_patterns(sheets: int, patterns: int) -> str:
+    return f"{sheets} sheet{'s' * (sheets != 1)} in {patterns} pattern{'s' * (patterns != 1)}"
 
 
 def verdict(status: Status, family: str) -> str:

@@ -22,7 +22,9 @@ Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Rows = Annotated[int, Field(ge=1, le=MAX_ROWS)]
 
-_PROJECT_CONFIG = Path(__file__).parents[2] / "include" / "circlecut.toml"
+_INCLUDED = Path("include", "circlecut.toml")
+_CONFIG_FILES = Path("circlecut.toml"), _INCLUDED, Path(__file__).parents[2] / _INCLUDED
+_PREFIX = "CIRCLECUT_"
 _PATHS = ("root", "inbox", "schedules", "archive", "rejected", "stock", "pdf_font")
 # Naming the first of a pair overrules what weaker sources said of the second.
 _OVERRULES = {"stock": "sheets", "allowance": "allowance_by_thickness"}
@@ -101,7 +103,17 @@ class Settings(BaseModel):
     @field_validator("allowance_by_thickness", "rows_by_diameter", "aliases", mode="before")
     @classmethod
     def _parse_table(cls, value: object) -> object:
-        return json.loads(value) if isinstance(value, str) else value
+        try:
+            return json.loads(value) if isinstance(value, str) else value
+        except json.JSONDecodeError:
+            raise ValueError(f'{value!r} is no table; write JSON, such as {{"362": 2}}') from None
+
+    @field_validator("allowance_by_thickness", "rows_by_diameter", mode="before")
+    @classmethod
+    def _check_keys(cls, table: object) -> object:
+        if isinstance(table, dict) and any(isinstance(value, dict) for value in table.values()):
+            raise ValueError('a size with a decimal point needs quotes, as in "0.5" = 4')
+        return table
 
     @field_validator("sheets")
     @classmethod
@@ -143,12 +155,9 @@ class Settings(BaseModel):
 def load_settings(config: Path | str | None = None, **overrides: object) -> Settings:
     """Merge the three sources. An override of `None` counts as not given."""
     file = Path(config) if config else _find_config()
-    environment = {
-        name: os.environ.get(f"CIRCLECUT_{name.upper()}") or None for name in Settings.model_fields
-    }
     layers: list[tuple[str, Path, Mapping[str, object]]] = [
         (str(file), file.parent, _read_toml(file)) if file else ("", Path(), {}),
-        ("the environment", Path(), environment),
+        ("the environment", Path(), _read_environment()),
         ("the options", Path(), overrides),
     ]
     values: dict[str, Any] = {}
@@ -170,7 +179,21 @@ def load_settings(config: Path | str | None = None, **overrides: object) -> Sett
 def _find_config() -> Path | None:
     if named := os.environ.get("CIRCLECUT_CONFIG"):
         return Path(named)
-    return next((file for file in (Path("circlecut.toml"), _PROJECT_CONFIG) if file.exists()), None)
+    return next((file for file in _CONFIG_FILES if file.exists()), None)
+
+
+def _read_environment() -> dict[str, str | None]:
+    """A misspelt name is passed on, to be refused. Others, such as Kubernetes sets, are not."""
+    given = {
+        name.removeprefix(_PREFIX).lower(): value or None
+        for name, value in os.environ.items()
+        if name.startswith(_PREFIX)
+    }
+    return {
+        name: value
+        for name, value in given.items()
+        if difflib.get_close_matches(name, Settings.model_fields, n=1, cutoff=0.85)
+    }
 
 
 def _read_toml(file: Path) -> dict[str, Any]:

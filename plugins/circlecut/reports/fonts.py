@@ -40,9 +40,9 @@ _VIEWER_FONT = "STSong-Light"
 class Fonts:
     def __init__(self, preferred: Path | None) -> None:
         if preferred and not _load(preferred):
-            raise SettingsError(
-                f"pdf_font: {preferred} is no TrueType font (.ttf or .ttc) that can be embedded"
-            )
+            cause = "is no TrueType font (.ttf or .ttc) that can be embedded"
+            cause = cause if preferred.exists() else "does not exist"
+            raise SettingsError(f"pdf_font: {preferred} {cause}")
         self._files = [*filter(None, [preferred]), *_installed(), BUNDLED_FONT]
         self._choose = cache(self._search)
 
