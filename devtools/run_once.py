@@ -8,6 +8,7 @@ from pathlib import Path
 from circlecut.nightly.delivery import schedule_path
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.records import read_records
+from circlecut.reports.plan_json import job_label
 from circlecut.settings import Settings
 from devtools.local import PROJECT, airflow, environment
 
@@ -22,14 +23,17 @@ def main() -> None:
     env = environment(demo / "airflow", folders.root)
     env |= {f"CIRCLECUT_{name.upper()}": str(path) for name, path in vars(folders).items()}
 
-    print("Running the DAG. The first run also compiles the kernels.", flush=True)
+    print(
+        "Running the DAG: under a minute, and one more if the kernels must be compiled.", flush=True
+    )
     airflow(env, "db", "migrate")
     log = folders.root / "airflow.log"
     log.write_text(airflow(env, "dags", "test", "circlecut_nightly"))
     records = [record for record in read_records(folders.records) if record.planned]
     if not records:
         sys.exit(f"Nothing was published; see {log}")
-    print(records[0].summary)
+    for job in records[0].jobs:
+        print(f"{job_label(job.material, job.thickness_mm)}: {job.sheets} sheets")
     print(schedule_path(folders, records[0]))
 
 

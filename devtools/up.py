@@ -17,7 +17,7 @@ def main() -> None:
         socket.create_server(("127.0.0.1", port)).close()
     except OSError:
         sys.exit(f"Port {port} is in use; choose another, as in: make up PORT={port + 1}")
-    folders = Folders.of(load_settings(root=load_settings().root or PROJECT / "var" / "plant"))
+    folders = Folders.of(load_settings(root=load_settings().root or PROJECT / "var" / "trial"))
     folders.create()
     env = {"CIRCLECUT_PLAN_ON_ARRIVAL": "true"} | environment(
         PROJECT / "var" / "airflow", folders.root, port

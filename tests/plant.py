@@ -19,12 +19,17 @@ from circlecut.solver.run import compile_kernels
 
 TODAY = date(2027, 1, 4)
 QUICK = {"sheets": ("400x200",), "method": "t-shape", "settle_seconds": 0}
+DATED = "Order,Diameter,Quantity,Due"
 _CHANGES = {"os.rename", "os.remove", "os.mkdir", "os.rmdir"}
 _saved = count()
 
 
 def orders(*lines, header="Order,Diameter,Quantity"):
     return "\n".join([header, *(",".join(map(str, line)) for line in lines), ""]).encode()
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 class Plant:

@@ -1,12 +1,13 @@
 import json
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 
 from circlecut.cli import main
 from circlecut.reports.plan_json import read_plan
-from tests.plant import orders
+from tests.plant import DATED, orders
 
 DATA = Path(__file__).parent / "data"
 EXAMPLE = DATA / "reference" / "plan-example.json"
@@ -130,6 +131,7 @@ def test_a_night_its_status_and_a_revision(circlecut):
     Path("a.csv").rename("root/inbox/a.csv")
     Path("root/inbox/bad.csv").write_text("no order")
     assert "bad.csv" in circlecut("status --root root")[1]
+    assert "waiting in the inbox" in circlecut("status a.csv --root root")[1]
 
     code, out, err = circlecut("nightly --root root --sheet 400x200")
     schedule = Path(out.splitlines()[-1])
@@ -139,6 +141,30 @@ def test_a_night_its_status_and_a_revision(circlecut):
 
     code, out, _ = circlecut(f"replan {schedule.parent.name} --root root --sheet 1000x200")
     assert (code, "_revision: sheets: 1" in out) == (0, True)
+
+
+def test_waiting_and_cancelled_lines_are_shown(circlecut):
+    Path("stock.csv").write_text("Size,On hand\n400x200,1\n")
+    night = "nightly --root root --stock stock.csv"
+    circlecut(night)
+    Path("root/inbox/a.csv").write_bytes(orders(("A", 192, 5, "2020-01-01"), header=DATED))
+    circlecut(night)
+    assert circlecut(night)[1] == "Nothing to plan.\nOpen lines, short of stock: 1\n"
+    assert "short of stock, late" in circlecut("status --root root")[1]
+
+    Path("root/inbox/a.csv").write_bytes(orders(("A", 192, 0)))
+    circlecut(night)
+    assert "2 of those cancelled since; 3 withdrawn" in circlecut("status A --root root")[1]
+    assert "decrease from 5 to 0" in circlecut("status --root root")[1]
+
+
+def test_plan_warns_of_an_order_that_is_in_two_files(circlecut):
+    Path("b.csv").write_bytes(orders(("[red]A", 192, 6)))
+    assert "is in a.csv too" in circlecut("plan a.csv b.csv --sheet 400x200 --out out")[2]
+
+
+def test_the_version_is_shown(circlecut):
+    assert circlecut("--version")[:2] == (0, f"circlecut {version('circlecut')}\n")
 
 
 def test_the_template_is_written(circlecut):

@@ -37,7 +37,13 @@ def test_one_diameter_with_two_allowances_is_two_blanks():
 
 def test_counted_sheets_that_serve_two_jobs_are_not_promised_twice():
     made = jobs(OrderLine(92, 30, material="a"), OrderLine(92, 10, material="b"), quantity=9)
-    assert [job.problem.sheets[0].quantity for job in made] == [7, 2]
+    assert [job.problem.sheets[0].quantity for job in made] == [6, 3]
+
+
+def test_scarce_shared_sheets_go_to_the_earliest_due_date():
+    soon = OrderLine(192, 5, material="a", due=date(2027, 1, 5))
+    later = OrderLine(192, 500, material="b", due=date(2027, 2, 1))
+    assert [job.problem.sheets[0].quantity for job in jobs(later, soon, quantity=4)] == [3, 1]
 
 
 def test_urgent_patterns_come_first_and_every_line_is_traced_to_them():

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache, partial
 from pathlib import Path
 
 from circlecut.model import Blank, Problem, ProblemError, Result, Sheet
@@ -18,14 +19,17 @@ from circlecut.orders import (
     blank_for,
     load_stock,
     material_key,
+    order_key,
     read_orders,
 )
 from circlecut.reports.entries import job_entry
 from circlecut.reports.plan_json import FailedJob, JobEntry, LineEntry, PlanFile, Stored, job_label
 from circlecut.settings import Settings, SettingsError
 from circlecut.solver import solve
+from circlecut.stock_shares import share_stock
 
 Progress = Callable[[str], None]
+_Kind = tuple[str, float | None, float, float | None]
 
 
 class Job(Stored):
@@ -94,7 +98,18 @@ def jobs_for_files(paths: Sequence[Path], settings: Settings) -> tuple[list[Job]
     jobs, failed = make_jobs([line for file in files for line in file.lines], settings, stock)
     if failed:
         raise ProblemError("\n".join(map(str, failed)))
-    return jobs, [f"{file.name}: {note}" for file in files for note in file.notes]
+    notes = [f"{file.name}: {note}" for file in files for note in file.notes]
+    return jobs, [*_shared_orders(files), *notes]
+
+
+def _shared_orders(files: Sequence[OrderFile]) -> Iterator[str]:
+    """Only the nightly job takes a known order number for a revision."""
+    first: dict[str, OrderFile] = {}
+    for file in files if len(files) > 1 else ():
+        for order in dict.fromkeys(line.order for line in file.lines):
+            if order_key(order) and (other := first.setdefault(order_key(order), file)) is not file:
+                yield f"{file.name}: warning: order {order} is in {other.name} too; both count"
+                break
 
 
 def plan_files(
@@ -109,43 +124,52 @@ def plan_files(
 def make_jobs(
     lines: Sequence[OrderLine], settings: Settings, stock: Stock
 ) -> tuple[list[Job], list[FailedJob]]:
-    """The jobs, the most urgent first, and the materials that cannot be planned as things stand."""
+    """The jobs, the most urgent first, and what cannot be planned as things stand."""
     groups: dict[tuple[str, float | None], dict[int, OrderLine]] = defaultdict(dict)
+    refused: dict[_Kind, list[OrderLine]] = defaultdict(list)
+    obstacle = cache(partial(_obstacle, settings, stock))
     for position, line in enumerate(lines):
-        groups[material_key(line.material), line.thickness][position] = line
+        kind = line.material, line.thickness, line.diameter, line.allowance
+        if obstacle(*kind):
+            refused[kind].append(line)
+        else:
+            groups[material_key(line.material), line.thickness][position] = line
+    failed = [_failure(some, obstacle(*kind)) for kind, some in refused.items()]
+
     ordered = sorted(groups.values(), key=lambda g: min(x.due or date.max for x in g.values()))
-    jobs, failed = [], []
-    for group, on_hand in zip(ordered, _share_stock(ordered, stock), strict=True):
+    shares = share_stock([group.values() for group in ordered], stock, settings)
+    jobs = []
+    for group, on_hand in zip(ordered, shares, strict=True):
         try:
             jobs.append(_job(group, settings, stock.with_quantities(on_hand), on_hand))
         except ProblemError as error:
-            line = next(iter(group.values()))
-            failed.append(
-                FailedJob(material=line.material, thickness_mm=line.thickness, error=str(error))
-            )
+            failed.append(_failure([*group.values()], str(error)))
     return jobs, failed
 
 
-def _share_stock(groups: Sequence[Mapping[int, OrderLine]], stock: Stock) -> list[dict[int, int]]:
-    """A counted row that serves several jobs is divided by their disc areas, never used twice."""
-    claims: dict[int, dict[int, float]] = defaultdict(dict)
-    for job, group in enumerate(groups):
-        first = next(iter(group.values()))
-        try:
-            rows = stock.rows_for(first.material, first.thickness)
-        except ProblemError:  # reported when the job is made
-            continue
-        area = sum(line.diameter**2 * line.quantity for line in group.values())
-        for row in rows:
-            claims[row][job] = area
-    shares: list[dict[int, int]] = [{} for _group in groups]
-    for row, areas in claims.items():
-        left = stock.rows[row].sheet.quantity
-        while left is not None and areas:
-            total, job = sum(areas.values()), next(iter(areas))
-            shares[job][row] = round(left * areas.pop(job) / total)
-            left -= shares[job][row]
-    return shares
+def _obstacle(
+    settings: Settings,
+    stock: Stock,
+    material: str,
+    thickness: float | None,
+    diameter: float,
+    allowance: float | None,
+) -> str:
+    """The stock or the rules may have changed while a line was waiting."""
+    blank = blank_for(OrderLine(diameter, 1, thickness=thickness, allowance=allowance), settings)
+    try:
+        settings.rules().check_cuttable(blank, stock.sheets_for(material, thickness))
+    except ProblemError as error:
+        return str(error)
+    return ""
+
+
+def _failure(lines: Sequence[OrderLine], cause: str) -> FailedJob:
+    first, more = lines[0], f", and {len(lines) - 1} more" * (len(lines) > 1)
+    source = f"{first.order or 'no order number'} in {first.file} row {first.row}{more}"
+    return FailedJob(
+        material=first.material, thickness_mm=first.thickness, error=f"{cause} ({source})"
+    )
 
 
 def _job(

@@ -109,7 +109,8 @@ class Nights(RuleBasedStateMachine):
     )
     def send_or_revise(self, order, lines, bad):
         rows = [(order, d, n, self.day + timedelta(days)) for d, n, days in lines]
-        rows += [(order, "tbd", 1, self.day)] * bad
+        # Naming every disc, a file revises its order also when both come in one night.
+        rows += [(order, "tbd" if bad else 92, 0, self.day), (order, 150, 0, self.day)]
         discs = sum((Counter({(order, d): n}) for d, n, _days in lines), Counter())
         self.drop(
             orders(*rows, header="Order,Diameter,Quantity,Due"), None if bad else order, discs

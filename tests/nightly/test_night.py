@@ -16,14 +16,9 @@ from circlecut.nightly.draft import Commission
 from circlecut.nightly.records import RecordError
 from circlecut.nightly.status import Status
 from circlecut.reports.plan_json import read_plan
-from tests.plant import TODAY, Plant, orders
+from tests.plant import DATED, TODAY, Plant, orders, snapshot
 
 DATA = Path(__file__).parents[1] / "data"
-DATED = "Order,Diameter,Quantity,Due"
-
-
-def snapshot(folder):
-    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def test_an_empty_inbox_leaves_no_trace(plant):
@@ -99,58 +94,6 @@ def test_a_file_that_changes_after_it_was_read_is_read_again(plant):
     assert plant.planned() == {("A", 92): 15}
 
 
-@pytest.mark.parametrize("resaved", [False, True])
-def test_a_duplicate_is_set_aside_and_can_be_ordered_again_on_purpose(plant, resaved):
-    content = orders((92, 10), header="Diameter,Quantity")
-    plant.drop("a.csv", content)
-    (first,) = plant.night()
-    plant.drop("copy.csv", content.replace(b",", b";") if resaved else content)
-    (reason,) = plant.night()[0].set_aside[0].reasons
-    assert first.run in reason
-    assert "[again]" in reason
-
-    for name in "a [again].csv", "a [again].csv", "a [again 2].csv":
-        plant.drop(name, content)
-        plant.night()
-    assert plant.planned() == {("", 92): 30}
-    plant.assert_all_filed()
-
-
-def test_a_revision_plans_increases_and_new_lines_and_flags_decreases(plant):
-    plant.drop("a.csv", orders(("A", 92, 10), ("A", 150, 6), ("B", 92, 4), ("", 60, 5)))
-    (first,) = plant.night()
-    plant.drop(
-        "a2.csv", orders(("a ", 92, 13), ("A", 150, 2), ("A", 70, 1), ("C", 92, 1), ("", 60, 5))
-    )
-    (second,) = plant.night()
-
-    assert sorted(second.planned.values()) == [1, 1, 3]
-    (flag,) = second.flags
-    assert f"decrease from 6 to 2, but 6 are already planned in {first.run}" in flag
-    assert read_plan(plant.runs()[1] / "plan.json").flags == (flag,)
-
-
-def test_a_revision_replaces_what_is_still_open(plant):
-    plant.set(horizon_days=0)
-    plant.drop(
-        "a.csv", orders(("A", 92, 10, "2027-02-01"), ("B", 92, 5, "2027-02-01"), header=DATED)
-    )
-    plant.night()
-    plant.drop(
-        "a.csv", orders(("A", 150, 7, "2027-02-01"), ("B", 92, 0, "2027-02-01"), header=DATED)
-    )
-    assert len(plant.night()[0].flags) == 2
-    assert (plant.open(), plant.planned()) == ({("A", 150): 7}, {})
-
-
-def test_a_known_number_from_another_customer_is_not_taken_for_a_revision(plant):
-    header = "Order,Customer,Diameter,Quantity"
-    plant.drop("a.csv", orders(("1001", "Motor works", 92, 10), header=header))
-    plant.drop("b.csv", orders(("1001", "Pan works", 92, 4), header=header))
-    (file,) = plant.night()[0].set_aside
-    assert (file.name, "Motor works" in file.reasons[0]) == ("b.csv", True)
-
-
 def test_lines_due_later_come_in_on_their_day(plant):
     plant.set(horizon_days=2)
     plant.drop(
@@ -182,6 +125,19 @@ def test_counted_sheets_are_planned_once_and_short_lines_wait_for_more(plant, tm
     assert (plant.planned()["late", 192], plant.open()) == (5, {})
 
 
+def test_a_used_row_that_is_saved_again_unchanged_is_flagged_once(plant, tmp_path):
+    stock = tmp_path / "stock.csv"
+    plant.set(sheets=(), stock=stock)
+    flags = []
+    for order, others in ("A", 1), ("B", 2), ("C", None):
+        if others:
+            stock.write_text(f"Length,Width,On hand\n400,200,3\n100,100,{others}\n")
+        plant.drop("a.csv", orders((order, 192, 2)))
+        flags.append(plant.night()[0].flags)
+    assert [len(some) for some in flags] == [0, 1, 0]
+    assert "still says 3 of 400x200 (*), though 1 had been planned" in flags[1][0]
+
+
 def test_a_failed_solve_leaves_its_lines_open_and_the_rest_is_published(plant, monkeypatch):
     plant.drop(
         "a.csv",
@@ -201,11 +157,14 @@ def test_a_failed_solve_leaves_its_lines_open_and_the_rest_is_published(plant, m
 
 def test_a_line_that_new_settings_make_uncuttable_stays_open_visibly(plant):
     plant.set(horizon_days=0)
-    plant.drop("a.csv", orders(("A", 192, 1, "2027-01-05"), header=DATED))
+    plant.drop(
+        "a.csv", orders(("A", 192, 1, "2027-01-05"), ("B", 92, 1, "2027-01-05"), header=DATED)
+    )
     plant.night()
     plant.set(max_strip_width=100)
-    assert "max_strip_width" in plant.night(TODAY + timedelta(1))[0].failed[0].error
-    assert plant.open() == {("A", 192): 1}
+    (failed,) = plant.night(TODAY + timedelta(1))[0].failed
+    assert failed.error.endswith("max_strip_width is 100 (A in a.csv row 2)")
+    assert (plant.open(), plant.planned()) == ({("A", 192): 1}, {("B", 92): 1})
 
 
 def test_repeating_any_step_of_a_finished_run_changes_nothing(plant):
@@ -233,22 +192,6 @@ def test_a_run_that_is_overtaken_publishes_nothing(plant):
     plant.night()
     assert night.publish(plant.settings, slow) == []
     assert plant.planned() == {("A", 92): 10}
-
-
-def test_replanning_publishes_a_marked_revision_once(plant):
-    plant.drop("a.csv", orders(("A", 92, 10)))
-    (first,) = plant.night()
-    before = snapshot(plant.runs()[0])
-    waiting = plant.drop("b.csv", orders(("B", 92, 1)))
-    plant.set(sheets=("500x200",))
-    (second,) = plant.night(replan=first.run)
-
-    assert (first.sheets, second.sheets, waiting.exists()) == (2, 1, True)
-    assert read_plan(plant.folders.schedules / second.run / "plan.json").replaces == first.run
-    assert before.items() < snapshot(plant.runs()[0]).items()
-    assert (plant.planned(), plant.open()) == ({("A", 92): 10}, {})
-    with pytest.raises(RecordError, match=f"already been replaced by {second.run}"):
-        plant.night(replan=first.run)
 
 
 def test_a_locked_latest_copy_is_a_warning_and_is_caught_up_later(plant, monkeypatch, caplog):
@@ -311,13 +254,17 @@ def test_a_share_that_vanishes_is_not_recreated_and_gets_its_schedule_when_back(
     plant.assert_all_filed()
 
 
-def test_a_missing_record_stops_the_night_before_anything_is_claimed(plant):
+@pytest.mark.parametrize(
+    ("lost", "cause"), [("1", r"000001\.json is missing"), ("2", "no record"), ("12", "no record")]
+)
+def test_a_missing_record_stops_the_night_before_anything_is_claimed(plant, lost, cause):
     for order in "AB":
         plant.drop("a.csv", orders((order, 92, 1)))
         plant.night()
-    (plant.folders.records / "000001.json").unlink()
+    for number in lost:
+        (plant.folders.records / f"00000{number}.json").unlink()
     waiting = plant.drop("a.csv", orders(("A", 92, 1)))
-    with pytest.raises(RecordError, match=r"000001\.json is missing"):
+    with pytest.raises(RecordError, match=cause):
         plant.night()
     assert waiting.exists()
 
@@ -330,6 +277,7 @@ def test_a_format_1_root_opens_whole_and_carries_on(tmp_path):
     ]
     assert plant.planned() == {("A", 92): 14, ("B", 150): 3}
     assert plant.open() == {("C", 92): 6}
+    assert [a.line.order for a in plant.book.accounts.values() if a.cancelled == 1] == ["B"]
 
     plant.drop("again.csv", next(plant.folders.archive.rglob("week1.csv")).read_bytes())
     plant.drop(

@@ -65,6 +65,7 @@ def test_a_name_stays_text_everywhere(simple_job, tmp_path, name):
     assert {line[key] for key in ("File", "Order", "Part", "Customer", "Material")} == {name}
     cells = [cell for tab in published.book for row in tab.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells if name in str(cell.value)} == {"s"}
+    assert published.book["Summary"].oddHeader.right.text == "&A"
     assert f"{name} 0.8 mm" in published.pages[0]
     [job] = published.plan.jobs
     svg = ElementTree.fromstring(pattern_svg(job, job.patterns[0]))

@@ -135,7 +135,7 @@ def test_the_first_tab_shows_all_that_went_wrong(tmp_path):
     assert summary[summary.index("Needs attention") + 1 : summary.index("Sheets to pull")] == [
         "NOT PLANNED – Cu 2 mm: no sheet in stock",
         "REJECTED FILE – b.xlsx: B3: no number; C9: no date",
-        "SHORT OF STOCK – DC01 0.8 mm, Ø242: 2 of 6 discs are missing",
+        "SHORT OF STOCK – DC01 0.8 mm, Ø242: 2 of 6 discs are missing (SO-2)",
         "LATE – SO-2, DC01 0.8 mm Ø242, due 2026-03-01 (a.xlsx row 2)",
         "LATE – DC01 0.8 mm Ø242, due 2026-03-01 (c.xlsx row 7)",
         "CHECK – SO-9 was decreased",

@@ -48,7 +48,7 @@ class Hooks:
             subject = f"circlecut: published {record.run}"
             _tell(self.on_published, context, "published", subject, lines)
         elif record.flags:  # no schedule carries them, so they would go unseen
-            subject = f"circlecut: orders were decreased in {record.run}"
+            subject = f"circlecut: orders need attention after {record.run}"
             _tell(self.on_rejected, context, "rejected", subject, record.flags)
         if record.set_aside:
             lines = [reason for file in record.set_aside for reason in file.reasons]

@@ -35,7 +35,11 @@ def nightly_params() -> dict[str, Param]:
 
     def choice(description: str, *values: object) -> Param:
         return Param(
-            None, type=["null", "string", "boolean"], enum=[None, *values], description=description
+            None,
+            type=["null", "string", "boolean"],
+            enum=[None, *values],
+            values_display={"null": "as in the settings"},
+            description=description,
         )
 
     return {
@@ -45,6 +49,7 @@ def nightly_params() -> dict[str, Param]:
         "allowance": param("number", "Steel between two discs, in mm", minimum=0),
         "max_rows": param("integer", "The most rows in a strip", minimum=1),
         "angled_cuts": choice("The shear cuts at 60°", True, False),
+        "corner_blanks": choice("Strips' corners may yield a smaller disc", True, False),
         "free_pitch": choice("The zigzag feed adjusts", True, False),
         "time_limit": param("number", "Seconds for each material", exclusiveMinimum=0),
         "horizon_days": param("integer", "Plan only what is due within so many days", minimum=0),

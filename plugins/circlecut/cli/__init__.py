@@ -3,6 +3,7 @@
 import logging
 import sys
 from datetime import datetime
+from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,7 @@ from circlecut.cli.options import plan_options, with_settings
 from circlecut.jobs import plan_files, read_all
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.night import BAD_DATA, RunError, run_night
+from circlecut.nightly.status import Status
 from circlecut.orders import load_stock, write_template
 from circlecut.reports.plan_json import plan_faults, read_plan
 from circlecut.settings import Settings, SettingsError
@@ -33,6 +35,20 @@ Files = Annotated[
 Today = Annotated[
     datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Plan as if it were this day.")
 ]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        show.say(f"circlecut {version('circlecut')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None: ...
 
 
 @app.command()
@@ -125,13 +141,11 @@ def status(
     order: Annotated[str | None, typer.Argument(help="An order number or a file name.")] = None,
 ) -> None:
     """Show what is open and the last runs, or where an order went."""
-    from circlecut.nightly.status import Status
-
     found = Status.read(settings)
     if order is None:
         show.status(found)
     else:
-        show.trace(order, *found.trace(order))
+        show.trace(order, found.trace(order))
 
 
 @app.command("compile")
@@ -148,7 +162,7 @@ def _run(settings: Settings, today: datetime | None, replan: str) -> None:
     for record in records:
         show.run(record, Folders.of(settings))
     if not records:
-        show.say("Nothing to plan.")
+        show.idle(Status.read(settings))
     if any(record.failed for record in records):
         raise typer.Exit(1)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -14,17 +15,16 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from circlecut.model import verdict
+from circlecut.model import sheets_in_patterns, verdict
 from circlecut.nightly.delivery import schedule_path
 from circlecut.reports.plan_json import job_label
 
 if TYPE_CHECKING:
     from circlecut.compare import Offer
     from circlecut.jobs import Progress
-    from circlecut.nightly.book import Account
     from circlecut.nightly.folders import Folders
-    from circlecut.nightly.records import BookLine, FileEntry, Record
-    from circlecut.nightly.status import Status
+    from circlecut.nightly.records import BookLine, Record
+    from circlecut.nightly.status import Status, Trace
     from circlecut.orders import OrderFile, OrderLine
     from circlecut.reports.plan_json import PlanFile
 
@@ -64,7 +64,7 @@ def plan(plan: PlanFile) -> None:
         warn(note)
     for job in plan.jobs:
         say(
-            f"{job.label}: {job.sheets} sheets in {len(job.patterns)} patterns, "
+            f"{job.label}: {sheets_in_patterns(job.sheets, len(job.patterns))}, "
             f"utilisation {job.utilisation:.2%} "
             f"(LP {job.lp_sheets:.3f}, rounded upward {job.sheets_rounded_up})"
         )
@@ -121,6 +121,12 @@ def run(record: Record, folders: Folders) -> None:
         say(schedule_path(folders, record))
 
 
+def idle(status: Status) -> None:
+    say("Nothing to plan.")
+    for reason, lines in Counter(entry.reason for entry in status.open).items():
+        say(f"Open lines, {reason}: {lines}")
+
+
 def status(status: Status) -> None:
     for name in status.files:
         say(f"Waiting in the inbox: {name}")
@@ -128,29 +134,35 @@ def status(status: Status) -> None:
         say(f"Not delivered yet, the next run will: {record.run}")
     say(f"Open lines: {len(status.open)}")
     _table(
-        {**_line_cells(line), "Open": discs, "Why": reason, "File": line.file, "Row": line.row}
-        for line, discs, reason in status.open
+        {**_line_cells(line), "Open": discs, "Why": reason + ", late" * late}
+        | {"File": line.file, "Row": line.row}
+        for line, discs, reason, late in status.open
     )
     say(f"Runs: {len(status.book.records)}")
     for record in status.book.records[-10:]:
         successor = status.book.successors.get(record.run)
         say(f"  {record.run}: {record.summary}" + (f"; see {successor}" if successor else ""))
+    for record in status.flagged:
+        say("\n  ".join([f"Flagged in {record.run}:", *record.flags[:_MOST_ROWS]]))
 
 
-def trace(name: str, accounts: Sequence[Account], files: Sequence[tuple[str, FileEntry]]) -> None:
-    for run_name, file in files:
+def trace(name: str, trace: Trace) -> None:
+    for waiting in trace.waiting:
+        say(f"{waiting}: waiting in the inbox")
+    for run_name, file in trace.taken:
         say("\n  ".join([f"{file.name}: {file.outcome} in run {run_name}", *file.reasons]))
-    for account in accounts:
+    for account in trace.accounts:
         x = account.line
         fates = [f"{discs} planned in {run}" for run, discs in account.planned.items()]
-        fates += [
-            f"{discs} replaced by a revision in {run}" for run, discs in account.withdrawn.items()
-        ]
+        fates += [f"{account.cancelled} of those cancelled since"] * bool(account.cancelled)
+        fates += [f"{discs} withdrawn in {run}" for run, discs in account.withdrawn.items()]
         fates += [f"{account.open} open"] * bool(account.open)
         what = f"{x.quantity} of Ø{x.diameter:g}, {job_label(x.material, x.thickness)}"
         say(f"{x.order or '-'} ({x.file}, row {x.row}): {what}: {'; '.join(fates)}")
-    if not accounts and not files:
-        say(f"No order or file is called {name}.")
+    if not any(trace):
+        say(
+            f"No order or file is called {name}. Orders in waiting or rejected files are not known."
+        )
 
 
 def _text(value: object) -> Text:

@@ -12,11 +12,15 @@ from circlecut.nightly.records import BookLine, FileEntry, Record, RecordError, 
 
 @dataclass
 class Account:
-    """A line, and its discs by the run that planned or withdrew them."""
+    """A line, and its discs by the run that planned or withdrew them.
+
+    `cancelled` are those of the planned discs that a revision no longer orders.
+    """
 
     line: BookLine
     planned: Counter[str] = field(default_factory=Counter)
     withdrawn: Counter[str] = field(default_factory=Counter)
+    cancelled: int = 0
 
     @property
     def open(self) -> int:
@@ -32,7 +36,7 @@ class Book:
         self.successors = {record.replaces: record.run for record in records if record.replaces}
         for record in records:
             self.accepted += [(record.run, f) for f in record.files if f.outcome == "accepted"]
-            self.enter(record.run, record.opened, record.withdrawn)
+            self.enter(record.run, record.opened, record.withdrawn, record.cancelled)
             if record.run not in self.successors:
                 for line, discs in record.planned.items():
                     self.accounts[line].planned[record.run] = discs
@@ -41,23 +45,27 @@ class Book:
     def read(cls, folder: Path) -> Book:
         return cls(read_records(folder))
 
-    def enter(self, run: str, opened: Iterable[BookLine], withdrawn: Mapping[str, int]) -> None:
+    def enter(
+        self,
+        run: str,
+        opened: Iterable[BookLine],
+        withdrawn: Mapping[str, int],
+        cancelled: Mapping[str, int],
+    ) -> None:
         for line in opened:
             self.accounts[line.id] = account = Account(line)
             self.groups[line.group].append(account)
         for line_id, discs in withdrawn.items():
             self.accounts[line_id].withdrawn[run] += discs
+        for line_id, discs in cancelled.items():
+            self.accounts[line_id].cancelled = discs
 
     def open_accounts(self) -> list[Account]:
         return [account for account in self.accounts.values() if account.open]
 
-    def drawn(self, stock_stamp: str, *, without: str = "") -> Counter[int]:
-        """The sheets that schedules have taken from each stock row since the list was saved."""
-        drawn: Counter[int] = Counter()
-        for record in self.records:
-            if record.stock_stamp == stock_stamp and record.run not in (without, *self.successors):
-                drawn.update(record.drawn)
-        return drawn
+    def schedules(self) -> list[Record]:
+        """The runs whose schedules are in force, the newest first."""
+        return [r for r in reversed(self.records) if r.planned and r.run not in self.successors]
 
     def replaceable(self, run: str) -> Record:
         record = next((record for record in self.records if record.run == run), None)

@@ -37,6 +37,8 @@ def close(
         "waiting": {line: entry.reason for line, entry in waiting.items()},
         "failed": failed,
         "drawn": dict(drawn),
+        "listed": {row: draft.record.listed[row] for row in drawn},
+        "flags": (*draft.record.flags, *filter(None, map(draft.doubts.get, drawn))),
     }
     record = draft.record.model_copy(update=additions)
     plan = PlanFile(

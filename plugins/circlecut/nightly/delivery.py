@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 from circlecut.nightly import disk, inbox
+from circlecut.nightly.book import Book
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.records import Record
 
@@ -21,23 +22,26 @@ def publish(folders: Folders, record: Record) -> None:
     """Make the run's folder appear in one step."""
     source, target = folders.work / record.token / "schedule", folders.schedules / record.run
     staging = folders.schedules / ".incoming"
-    if not source.exists():
-        return
-    if not target.exists():
+    if source.exists():
+        if not target.exists():
+            shutil.rmtree(staging, ignore_errors=True)
+            disk.copy_folder(source, disk.make_folder(staging) / record.run)
+            disk.rename(staging / record.run, target)
         shutil.rmtree(staging, ignore_errors=True)
-        disk.copy_folder(source, disk.make_folder(staging) / record.run)
-        disk.rename(staging / record.run, target)
-    shutil.rmtree(staging, ignore_errors=True)
+        disk.remove_folder(source)
     if record.replaces and (old := folders.schedules / record.replaces).is_dir():
-        disk.write(old / "REPLACED.txt", f"Do not cut from this. See {record.run}\n".encode())
-    disk.remove_folder(source)
+        why = f"See {record.run}" if record.planned else "All its orders are cancelled."
+        disk.write(old / "REPLACED.txt", f"Do not cut from this. {why}\n".encode())
 
 
-def refresh_latest(folders: Folders, record: Record) -> None:
+def refresh_latest(folders: Folders, book: Book) -> None:
     """A convenience, so it never fails a run. The next run tries again."""
-    source, latest = schedule_path(folders, record), folders.schedules / LATEST
+    latest, schedules = folders.schedules / LATEST, book.schedules()
     try:
-        if source.exists() and not (
+        if not schedules:
+            if book.successors:
+                latest.unlink(missing_ok=True)
+        elif (source := schedule_path(folders, schedules[0])).exists() and not (
             latest.is_file() and disk.sha256(latest) == disk.sha256(source)
         ):
             disk.write(latest, source.read_bytes())

@@ -5,11 +5,12 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from circlecut.jobs import Job, make_jobs, require_stock
+from circlecut.jobs import Job, make_jobs
 from circlecut.nightly import disk
 from circlecut.nightly.book import Book
 from circlecut.nightly.intake import DuplicateError, Intake, content_digest
 from circlecut.nightly.records import BookLine, FileEntry, Record
+from circlecut.nightly.stock_count import count_stock
 from circlecut.orders import InputError, OrderLine, Stock, read_orders, write_rejection
 from circlecut.reports.plan_json import Stored
 from circlecut.settings import Settings
@@ -29,6 +30,7 @@ class Draft(Stored):
     """`record` lacks only what the solves will add.
 
     `lines` are offered to the solver, and `later` are not due yet; both give the open quantity.
+    `doubts` are flags for the rows of the stock list that the run may draw on.
     """
 
     record: Record
@@ -36,6 +38,7 @@ class Draft(Stored):
     jobs: int
     lines: tuple[BookLine, ...]
     later: tuple[BookLine, ...]
+    doubts: dict[int, str]
 
 
 def make_draft(
@@ -45,16 +48,16 @@ def make_draft(
     day, replan = commission.day, commission.replan
     now, number = settings.now(), len(book.records) + 1
     run = f"{day}_{now:%H%M}_{number:04d}" + ("_revision" if replan else "")
-    stamp, stock = _stock_left(book, settings, replan)
+    stock = count_stock(book, settings, replan)
     intake = Intake(book, run, number)
     entries: list[FileEntry] = []
     for path in files:
-        entries.append(_take(path, intake, settings, stock, entries, work / "rejected"))
+        entries.append(_take(path, intake, settings, stock.left, entries, work / "rejected"))
 
     offered: dict[str, int] = {}
     later: dict[str, int] = {}
     if replan:
-        offered = book.replaceable(replan).planned
+        offered = intake.reopen(replan)
     else:
         horizon = (
             date.max if settings.horizon_days is None else day + timedelta(settings.horizon_days)
@@ -65,7 +68,7 @@ def make_draft(
             )
     lines = _lines(book, offered)
     order_lines = [OrderLine(*(getattr(x, name) for name in OrderLine._fields)) for x in lines]
-    jobs, failed = make_jobs(order_lines, settings, stock)
+    jobs, failed = make_jobs(order_lines, settings, stock.left)
     record = Record(
         format=1,
         number=number,
@@ -78,9 +81,11 @@ def make_draft(
         files=tuple(entries),
         opened=tuple(intake.opened),
         withdrawn=intake.withdrawn,
+        cancelled=intake.cancelled,
         flags=tuple(intake.flags),
         failed=tuple(failed),
-        stock_stamp=stamp,
+        stock_stamp=stock.stamp,
+        listed=stock.listed,
     )
     draft = Draft(
         record=record,
@@ -88,6 +93,7 @@ def make_draft(
         jobs=len(jobs),
         lines=lines,
         later=_lines(book, later),
+        doubts=stock.doubts,
     )
     return draft, jobs
 
@@ -96,16 +102,6 @@ def _lines(book: Book, quantities: dict[str, int]) -> tuple[BookLine, ...]:
     return tuple(
         book.accounts[i].line.model_copy(update={"quantity": n}) for i, n in quantities.items()
     )
-
-
-def _stock_left(book: Book, settings: Settings, replan: str) -> tuple[str, Stock]:
-    """The stock list, less what earlier runs have planned from it since it was last saved."""
-    listed = None if settings.sheets else settings.stock
-    stamp = f"{disk.sha256(listed)}@{listed.stat().st_mtime:.0f}" if listed else ""
-    stock = require_stock(settings)
-    drawn = book.drawn(stamp, without=replan)
-    left = {row: max(0, (stock.rows[row].sheet.quantity or 0) - n) for row, n in drawn.items()}
-    return stamp, stock.with_quantities(left)
 
 
 def _take(

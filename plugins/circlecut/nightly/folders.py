@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,10 +11,13 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock
 
 from circlecut.nightly.disk import make_folder
-from circlecut.nightly.records import Record
+from circlecut.nightly.records import Record, RecordError
 from circlecut.settings import Settings, SettingsError
 
+log = logging.getLogger(__name__)
+
 _LOCK_WAIT_SECONDS = 1800
+_RUN_NAME = re.compile(r"\d{4}-\d\d-\d\d_\d{4}_(\d{4,})(?:_revision)?")
 
 
 @dataclass(frozen=True)
@@ -47,10 +52,26 @@ class Folders:
         return self.inbox / ".claimed"
 
     def create(self) -> None:
+        if not self.root.exists():
+            log.warning("%s is new: it starts with an empty order book", self.root)
         self.root.parent.mkdir(parents=True, exist_ok=True)
         shared = self.inbox, self.schedules, self.archive, self.rejected
         for folder in self.root, self.records, self.work, *shared:
-            make_folder(folder)
+            try:
+                make_folder(folder)
+            except FileNotFoundError:
+                cause = f"{folder} cannot be made, as its parent is missing; is a share gone?"
+                raise FileNotFoundError(cause) from None
+
+    def check_recorded(self, records: int) -> None:
+        """The newest records leave no gap when they are lost, but their runs leave folders."""
+        for folder in self.schedules, self.archive, self.rejected:
+            for path in folder.iterdir():
+                if (name := _RUN_NAME.fullmatch(path.name)) and int(name[1]) > records:
+                    raise RecordError(
+                        f"{path} has no record in {self.records}, so its orders could be cut "
+                        "twice; restore the records from a backup"
+                    )
 
     def owed(self, records: Sequence[Record]) -> list[Record]:
         """The runs that are committed, but not yet fully delivered."""

@@ -4,22 +4,23 @@ import hashlib
 import re
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 
 from circlecut.nightly.book import Account, Book
 from circlecut.nightly.records import BookLine
-from circlecut.orders import Finding, InputError, OrderFile, OrderLine, material_key
-from circlecut.reports.plan_json import job_label
+from circlecut.nightly.revision import describe, disc_of, revise
+from circlecut.orders import Finding, InputError, OrderFile, OrderLine, material_key, order_key
 
 _AGAIN = re.compile(r"\[again[^]]*]", re.IGNORECASE)
 _HOW_TO_REPEAT = (
     "To order it again on purpose, give it new order numbers, or put [again] in the file's name "
-    "([again 2] the next time)"
+    "([again 2] the next time). To go back to it after a revision, add a title or a note to it"
 )
+_NUMBERED = "order:"
 
-Disc = tuple[str, float | None, float]
+Source = tuple[int, str]
+"""The number of a run, and the name of a file that it took."""
 
 
 class DuplicateError(InputError):
@@ -28,14 +29,8 @@ class DuplicateError(InputError):
 
 def content_digest(file: OrderFile) -> str:
     """The same for the same lines, however they are saved, unless the name says [again]."""
-    lines = sorted(
-        repr(line._replace(file="", tab="", row=0)) for line in (*file.lines, *file.cancelled)
-    )
+    lines = sorted(repr(line.content) for line in (*file.lines, *file.cancelled))
     return hashlib.sha256(repr((_again(file.name), lines)).encode()).hexdigest()
-
-
-def order_group(order: str) -> str:
-    return f"order:{material_key(order)}"
 
 
 @dataclass
@@ -47,6 +42,7 @@ class Intake:
     number: int
     opened: list[BookLine] = field(default_factory=list)
     withdrawn: dict[str, int] = field(default_factory=dict)
+    cancelled: dict[str, int] = field(default_factory=dict)
     flags: list[str] = field(default_factory=list)
 
     def check_new(self, name: str, sha256: str = "", content: str = "") -> None:
@@ -60,108 +56,126 @@ class Intake:
 
     def enter(self, file: OrderFile) -> list[str]:
         """Returns notes. Raises `InputError`, before anything has changed, to refuse the file."""
-        content = content_digest(file)
-        groups: dict[str, list[OrderLine]] = defaultdict(list)
-        numbers: dict[str, str] = {}
-        for line in *file.lines, *file.cancelled:
-            if line.order not in numbers:
-                numbered = line.order and not _again(file.name)
-                numbers[line.order] = order_group(line.order) if numbered else ""
-            groups[numbers[line.order]].append(line)
+        groups = _by_order(file)
         if loose := groups.pop("", None):
             # With order numbers, the same lines again are a revision that may undo another one.
+            content = content_digest(file)
             self.check_new(file.name, content=content)
             groups[self._loose_group(groups) or f"file:{content}"] = loose
         if clashes := [c for key in groups if (c := self._clash(groups[key], key))]:
             raise InputError(clashes)
-        known = [lines[0].order for group, lines in groups.items() if group in self.book.groups]
+        before = {group: self._stated_anew(group, groups) for group in groups}
+        if not _again(file.name):
+            self._flag_lookalikes([x for g in groups if not before[g] for x in groups[g]])
         for group, lines in groups.items():
-            self._revise(group, lines)
-        orders = textwrap.shorten(", ".join(filter(None, known)), 200, placeholder=" ...")
+            self._revise(group, before[group], lines)
+        known = [groups[g][0].order for g in groups if before[g] and g.startswith(_NUMBERED)]
+        orders = textwrap.shorten(", ".join(known), 200, placeholder=" ...")
         return [f"read as a revision of {orders}: only what is new is planned"] if known else []
 
-    def _loose_group(self, groups: dict[str, list[OrderLine]]) -> str | None:
+    def reopen(self, run: str) -> dict[str, int]:
+        """The discs of a published run that are still ordered, by line. The rest is withdrawn."""
+        record, discs = self.book.replaceable(run), {}
+        for line, planned in record.planned.items():
+            account = self.book.accounts[line]
+            if gone := min(planned, account.cancelled):
+                self.withdrawn[line], self.cancelled[line] = gone, account.cancelled - gone
+                self.flags.append(f"{describe(account.line)}: {gone} were cancelled, and left out")
+            discs[line] = planned - gone
+        for line, reason in record.waiting.items():
+            if reason != "due later" and (account := self.book.accounts[line]).open:
+                self.flags.append(f"{describe(account.line)}: {account.open} are open, {reason}")
+        return {line: count for line, count in discs.items() if count}
+
+    def _loose_group(self, groups: Iterable[str]) -> str | None:
         """A re-sent workbook's lines without a number revise those that came with its orders."""
-        known = [self.book.groups[group] for group in groups if group in self.book.groups]
-        sources = {_source(account.line) for accounts in known for account in accounts}
-        accounts = reversed(self.book.accounts.values()) if sources else ()
+        sources = {_source(a.line) for group in groups for a in self.book.groups.get(group, ())}
+        lines = (a.line for a in reversed(self.book.accounts.values())) if sources else ()
         return next(
-            (a.line.group for a in accounts if not a.line.order and _source(a.line) in sources),
+            (x.group for x in lines if not x.group.startswith(_NUMBERED) and _source(x) in sources),
             None,
         )
 
     def _clash(self, lines: Sequence[OrderLine], group: str) -> Finding | None:
         old = {a.line.customer for a in self.book.groups.get(group, ())} - {""}
-        line = next((line for line in lines if line.customer and line.order), None)
-        if (
-            not old
-            or not line
-            or {*map(material_key, old)} & {material_key(x.customer) for x in lines}
-        ):
+        line = next((line for line in lines if line.customer), None)
+        if not (old and line and group.startswith(_NUMBERED)):
+            return None
+        if {*map(material_key, old)} & {material_key(x.customer) for x in lines}:
             return None
         cause = f"row {line.row}: order {line.order} is known, but for customer {min(old)}"
         remedy = "Give a new order a number of its own, or a revision the same customer"
         return Finding(line.file, line.tab, "", line.customer, cause, remedy)
 
-    def _revise(self, group: str, lines: Sequence[OrderLine]) -> None:
-        """Replace the group's open lines, and open only what has not been planned already."""
-        before = list(self.book.groups.get(group, ()))
-        planned: Counter[Disc] = Counter()
-        had: Counter[Disc] = Counter()
-        for account in before:
-            planned[_disc(account.line)] += account.planned.total()
-            had[_disc(account.line)] += account.planned.total() + account.open
-        wanted: Counter[Disc] = Counter()
-        opened: list[BookLine] = []
-        for line in _likeliest_planned_first(lines, before):
-            credit = planned[_disc(line)] - wanted[_disc(line)]
-            wanted[_disc(line)] += line.quantity
-            if (quantity := line.quantity - max(credit, 0)) > 0:
-                line_id = f"{self.number}.{len(self.opened) + len(opened) + 1}"
-                opened.append(
-                    BookLine(**{**line._asdict(), "quantity": quantity}, id=line_id, group=group)
+    def _stated_anew(self, group: str, groups: dict[str, list[OrderLine]]) -> list[Account]:
+        """The lines that a file replaces: all of a group, unless it seems to hold only a part."""
+        accounts, line = list(self.book.groups.get(group, ())), groups[group][0]
+        if not accounts:
+            return []
+        sources = {_source(account.line) for account in accounts}
+        discs = set(map(disc_of, groups[group]))
+        named = [account for account in accounts if disc_of(account.line) in discs]
+        if not group.startswith(_NUMBERED):
+            lines = (account.line for account in self.book.accounts.values())
+            return (
+                accounts
+                if {x.group for x in lines if _source(x) in sources} <= {*groups}
+                else named
+            )
+        if named or any(run != self.number or name == line.file for run, name in sources):
+            return accounts
+        self.flags.append(
+            f"{line.file}: order {line.order} also came in {accounts[0].line.file}, with other "
+            "discs, and both are planned; if one replaces the other, send the whole order again"
+        )
+        return []
+
+    def _flag_lookalikes(self, lines: Sequence[OrderLine]) -> None:
+        """Where either has no order number, a line sent again cannot be told from a new one."""
+
+        def look(x: OrderLine | BookLine) -> tuple[object, ...]:
+            return x.diameter, x.quantity, x.material, x.thickness, x.part, x.customer, x.due
+
+        new = {look(line): line for line in lines}
+        matches = Counter(
+            _source(old)
+            for old in (account.line for account in self.book.accounts.values() if new)
+            if (line := new.get(look(old))) and not (order_key(line.order) and order_key(old.order))
+        )
+        for (number, name), count in [*matches.items()][-1:]:
+            if count > 1 or name == lines[0].file:
+                run = self.run if number == self.number else self.book.records[number - 1].run
+                self.flags.append(
+                    f"{lines[0].file}: repeats {count} of the lines of {name} in {run}. Without "
+                    "order numbers in both, they count as new; check that they are wanted twice"
                 )
-        withdrawn = {account.line.id: account.open for account in before if account.open}
-        self.book.enter(self.run, opened, withdrawn)
+
+    def _revise(self, group: str, before: Sequence[Account], lines: Sequence[OrderLine]) -> None:
+        revision = revise(before, lines)
+        opened = [
+            BookLine(**line._asdict(), id=f"{self.number}.{index}", group=group)
+            for index, line in enumerate(revision.lines, len(self.opened) + 1)
+        ]
+        self.book.enter(self.run, opened, revision.withdrawn, revision.cancelled)
         self.opened += opened
-        self.withdrawn |= withdrawn
-        for disc in had - wanted:
-            old = [account for account in before if _disc(account.line) == disc]
-            self.flags.append(_decrease(lines[0].file, old, had[disc], wanted[disc], planned[disc]))
+        self.withdrawn |= revision.withdrawn
+        self.cancelled |= revision.cancelled
+        self.flags += revision.flags
 
 
-def _again(name: str) -> list[str]:
-    return _AGAIN.findall(name.lower())
+def _by_order(file: OrderFile) -> dict[str, list[OrderLine]]:
+    """The lines by group, and under "" those without a number. A repeat is an order of its own."""
+    lines, again = (*file.lines, *file.cancelled), _again(file.name)
+    keys = {order: order_key(order) for order in {line.order for line in lines}}
+    groups = defaultdict(list)
+    for line in lines:
+        groups[keys[line.order] and f"{_NUMBERED}{keys[line.order]}{again}"].append(line)
+    return dict(groups)
 
 
-def _source(line: BookLine) -> tuple[str, str]:
-    return line.id.partition(".")[0], line.file
+def _again(name: str) -> str:
+    return "".join(_AGAIN.findall(name.lower()))
 
 
-def _disc(line: BookLine | OrderLine) -> Disc:
-    return material_key(line.material), line.thickness, line.diameter
-
-
-def _likeliest_planned_first(
-    lines: Sequence[OrderLine], before: Sequence[Account]
-) -> Sequence[OrderLine]:
-    """Discs already planned are credited to the same part and day if it is still there."""
-    seen = {(account.line.part, account.line.due) for account in before if account.planned}
-    if not seen:
-        return lines
-    parts = {part for part, _due in seen}
-    return sorted(
-        lines, key=lambda x: ((x.part, x.due) not in seen, x.part not in parts, x.due or date.max)
-    )
-
-
-def _decrease(file: str, old: Sequence[Account], had: int, wanted: int, planned: int) -> str:
-    line = old[0].line
-    what = f"Ø{line.diameter:g} ({job_label(line.material, line.thickness)})"
-    text = (
-        f"{file}: order {line.order or 'without a number'}, {what}: decrease from {had} to {wanted}"
-    )
-    if planned <= wanted:
-        return f"{text}; the rest was still open and is withdrawn"
-    runs = ", ".join(dict.fromkeys(run for account in old for run in account.planned))
-    return f"{text}, but {planned} are already planned in {runs}; tell the shop floor"
+def _source(line: BookLine) -> Source:
+    return int(line.id.partition(".")[0]), line.file

@@ -44,6 +44,7 @@ def collect(settings: Settings, *, replan: str = "") -> str:
     folders.create()
     with folders.lock():
         book = Book.read(folders.records)
+        folders.check_recorded(len(book.records))
         if replan:
             book.replaceable(replan)
         debts = {record.token for record in book.records}
@@ -95,12 +96,11 @@ def publish(settings: Settings, token: str) -> list[Record]:
         try:
             _commit(folders, folders.work / token)
         finally:
-            records = read_records(folders.records)
-            owed = folders.owed(records)
+            book = Book.read(folders.records)
+            owed = folders.owed(book.records)
             for record in owed:
                 delivery.publish(folders, record)
-        if latest := next((record for record in reversed(records) if record.planned), None):
-            delivery.refresh_latest(folders, latest)
+        delivery.refresh_latest(folders, book)
         return owed
 
 
@@ -186,10 +186,10 @@ def _commit(folders: Folders, work: Path) -> None:
         return
     draft = _read_draft(work)
     record, plan = close(draft, [_result(path) for path in _job_files(work, draft)])
-    if record.replaces and (record.failed or not record.planned):
+    if record.replaces and draft.lines and (record.failed or not record.planned):
         causes = "; ".join(map(str, record.failed)) or "there is no stock"
         raise RunError(f"{record.replaces} stays as it is: {causes}")
-    if not (record.files or record.planned or record.failed):
+    if not (record.files or record.planned or record.failed or record.replaces):
         disk.remove_folder(work)
         return
     if faults := plan_faults(plan):

@@ -54,8 +54,9 @@ class Record(Stored):
     """What one run did. `withdrawn` and `planned` give discs by line id, and `waiting`
     says why each line is open after it.
 
-    `origin` is the id of the DAG run, if any.
-    `drawn` gives the sheets used by row of the stock list, as it stood at `stock_stamp`.
+    `cancelled` sets how many of a line's planned discs are no longer ordered. `origin` is the id
+    of the DAG run, if any. `drawn` gives the sheets used by row of the stock list, and `listed`
+    what those rows said at `stock_stamp`.
     """
 
     format: Literal[1]
@@ -70,12 +71,14 @@ class Record(Stored):
     opened: tuple[BookLine, ...] = ()
     withdrawn: dict[str, int] = {}
     planned: dict[str, int] = {}
+    cancelled: dict[str, int] = {}
     waiting: dict[str, str] = {}
     flags: tuple[str, ...] = ()
     jobs: tuple[JobSummary, ...] = ()
     failed: tuple[FailedJob, ...] = ()
     stock_stamp: str = ""
     drawn: dict[int, int] = {}
+    listed: dict[int, str] = {}
 
     @property
     def sheets(self) -> int:
@@ -92,8 +95,9 @@ class Record(Stored):
             "sheets": self.sheets,
             "files taken": len(self.files) - len(self.set_aside),
             "files set aside": len(self.set_aside),
-            "materials not solved": len(self.failed),
+            "not solved": len(self.failed),
             "lines left open": len(self.waiting),
+            "flags": len(self.flags),
         }
         return ", ".join(f"{name}: {count}" for name, count in counts.items() if count)
 

@@ -10,14 +10,25 @@ from circlecut.nightly import disk, inbox
 from circlecut.nightly.book import Account, Book
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.records import BookLine, FileEntry, Record
-from circlecut.orders import material_key
+from circlecut.orders import material_key, order_key
 from circlecut.settings import Settings, SettingsError
+
+_RECENT_RUNS = 7
+
+
+class Trace(NamedTuple):
+    """The lines of an order or a file, and files of that name: taken by a run, or waiting."""
+
+    accounts: list[Account]
+    taken: list[tuple[str, FileEntry]]
+    waiting: list[str]
 
 
 class OpenLine(NamedTuple):
     line: BookLine
     discs: int
     reason: str
+    late: bool
 
 
 @dataclass(frozen=True)
@@ -38,7 +49,11 @@ class Status:
         files = [*inbox.claimed(folders, book.records)]
         files += inbox.waiting(folders.inbox) if folders.inbox.is_dir() else []
         reasons = {line: why for record in book.records for line, why in record.waiting.items()}
-        lines = [OpenLine(a.line, a.open, reasons.get(a.line.id, "")) for a in book.open_accounts()]
+        today = settings.today()
+        lines = [
+            OpenLine(a.line, a.open, reasons.get(a.line.id, ""), (a.line.due or today) < today)
+            for a in book.open_accounts()
+        ]
         return cls(
             book,
             files=[disk.printable(path.name) for path in files],
@@ -46,11 +61,21 @@ class Status:
             open=sorted(lines, key=lambda entry: entry.line.due or date.max),
         )
 
-    def trace(self, name: str) -> tuple[list[Account], list[tuple[str, FileEntry]]]:
-        """The lines of an order or of a file, and the runs that took a file of that name."""
-        key = material_key(name)
-        accounts = self.book.accounts.values()
-        return (
-            [a for a in accounts if key in (material_key(a.line.order), material_key(a.line.file))],
+    @property
+    def flagged(self) -> list[Record]:
+        """The recent runs that left something to look at, the newest first."""
+        return [record for record in self.book.records[::-1][:_RECENT_RUNS] if record.flags]
+
+    def trace(self, name: str) -> Trace:
+        """Where an order or a file went."""
+        key, order = material_key(name), order_key(name)
+        lines = ((account, account.line) for account in self.book.accounts.values())
+        return Trace(
+            [
+                a
+                for a, x in lines
+                if key == material_key(x.file) or order == order_key(x.order) != ""
+            ],
             [(r.run, f) for r in self.book.records for f in r.files if material_key(f.name) == key],
+            [file for file in self.files if material_key(file) == key],
         )

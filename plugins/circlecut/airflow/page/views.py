@@ -8,33 +8,39 @@ from fastapi.responses import FileResponse
 
 from circlecut.airflow.page.access import IsEditor
 from circlecut.airflow.page.render import render
+from circlecut.jobs import require_stock
 from circlecut.nightly.book import Book
 from circlecut.nightly.folders import Folders
+from circlecut.nightly.night import BAD_DATA
 from circlecut.nightly.records import Record
 from circlecut.nightly.status import Status
 from circlecut.reports.plan_json import PlanFile, read_plan
 from circlecut.reports.svg import pattern_svg
-from circlecut.settings import load_settings
+from circlecut.settings import Settings, load_settings
 
 router = APIRouter()
 
 _RUNS_A_PAGE = 30
+_NO_SCHEDULE = "This DAG run has published no schedule. If it failed, its task's log says why."
 
 
 @router.get("/")
 def overview(request: Request, editor: IsEditor, page: int = 0) -> Response:
-    status = Status.read(load_settings())
+    settings = load_settings()
+    status = Status.read(settings)
     records = status.book.records[::-1]
     page = max(page, 0)
     return render(
         request,
         "overview.html",
         status=status,
+        settings=settings,
+        obstacle=_obstacle(settings),
         editor=editor,
         page=page,
         older=len(records) > (page + 1) * _RUNS_A_PAGE,
         records=records[page * _RUNS_A_PAGE :][:_RUNS_A_PAGE],
-        schedules=[r for r in records if r.planned and r.run not in status.book.successors],
+        schedules=status.book.schedules(),
     )
 
 
@@ -54,7 +60,7 @@ def dag_run_page(request: Request, run_id: str) -> Response:
     book = Book.read(folders.records)
     record = next((record for record in book.records[::-1] if record.origin == run_id), None)
     if not record:
-        return render(request, "message.html", message="This DAG run has published no schedule.")
+        return render(request, "message.html", message=_NO_SCHEDULE)
     return _render_run(request, folders, book, record)
 
 
@@ -79,6 +85,15 @@ def rejected_file(run: str, name: str) -> Response:
 
 def _folders() -> Folders:
     return Folders.of(load_settings())
+
+
+def _obstacle(settings: Settings) -> str:
+    """What would stop the next run before it reads an order."""
+    try:
+        require_stock(settings)
+    except (*BAD_DATA, OSError) as error:
+        return str(error)
+    return ""
 
 
 def _render_run(request: Request, folders: Folders, book: Book, record: Record) -> Response:

@@ -30,6 +30,6 @@ def write_workbook(plan: PlanFile, cards: Sequence[Card], path: Path, say: Label
         Tab.listing("waiting", say, orders.waiting(plan, say)),
         Tab.listing("messages", say, orders.messages(plan, alerts, say)),
     ]
-    heading = [plan.replaces and say("revision"), say("title"), plan.day]
+    heading = [plan.replaces and say("revision"), say("title"), plan.run or plan.day]
     page_heading = " · ".join(str(part) for part in heading if part)
     save([tab for tab in tabs if tab.lines], path, page_heading)

@@ -34,13 +34,15 @@ def is_late(line: Source, plan: PlanFile) -> bool:
 def _shortages(job: JobEntry, say: Labels) -> Iterator[str]:
     for blank in job.blanks:
         if blank.missing:
+            short = (x.order for x in job.lines if x.blank == blank.id and x.missing and x.order)
+            orders = one_line(", ".join(dict.fromkeys(short)), 120)
             yield say(
                 "missing_discs",
                 material=say.material(job.material, job.thickness_mm),
                 die=die_name(blank.diameter_mm),
                 missing=blank.missing,
                 ordered=blank.demand + blank.missing,
-            )
+            ) + (orders and f" ({orders})")
 
 
 def _late_lines(plan: PlanFile, say: Labels) -> Iterator[str]:

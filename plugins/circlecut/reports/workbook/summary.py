@@ -109,7 +109,7 @@ def _result(number: int, job: JobEntry, cards: Sequence[Card], say: Labels) -> R
         "scrap": _scrap_area(cards) / _sheet_area(cards) if cards else None,
         "scrap_weight": weight(job, _scrap_area(cards)),
         "surplus": sum(blank.produced - blank.demand for blank in job.blanks),
-        "verdict": say.verdict(job) if cards else say("nothing_to_cut"),
+        "verdict": say.verdict(job) if cards else say("shortage"),
     }
 
 

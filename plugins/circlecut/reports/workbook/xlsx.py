@@ -44,7 +44,6 @@ Formats = Callable[[Look, str, bool], Any]
 
 
 def save(tabs: Sequence[Tab], path: Path, page_heading: str) -> None:
-    """`page_heading` is in Excel's header codes, so it must hold no user's text."""
     with path.open("wb") as file, Workbook(file, _OPTIONS) as book:
         formats = cache(lambda *key: book.add_format(_format(*key)))
         for tab in tabs:
@@ -144,5 +143,6 @@ def _set_up_pages(sheet: Any, tab: Tab, heading: str) -> None:
     sheet.fit_to_pages(1, 0)
     sheet.set_margins(left=0.5, right=0.5, top=0.75, bottom=0.7)
     sheet.set_h_pagebreaks(tab.page_starts[1:])
-    sheet.set_header(f"&L{heading}&R&A")
+    # XlsxWriter takes even an escaped "&&G" for a picture, so a look-alike stands for "&".
+    sheet.set_header("&L" + one_line(heading, 100).replace("&", "\N{FULLWIDTH AMPERSAND}") + "&R&A")
     sheet.set_footer("&R" + tab.say("page", page="&P", pages="&N"))
