@@ -90,12 +90,8 @@ def test_the_problems_of_all_files_are_listed_together(circlecut):
 
 def test_check_shows_columns_and_lines_with_text_as_it_is(circlecut):
     code, out, _ = circlecut("check a.csv")
-    assert (code, "Diameter" in out, "[red]A" in out, "1 lines, 5 discs" in out) == (
-        0,
-        True,
-        True,
-        True,
-    )
+    assert (code, "Diameter" in out, "[red]A" in out) == (0, True, True)
+    assert "1 line, 5 discs" in out
 
 
 @pytest.mark.parametrize(

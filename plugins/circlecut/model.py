@@ -313,8 +313,12 @@ class Result:
         return "\n".join(lines)
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
 def sheets_in_patterns(sheets: int, patterns: int) -> str:
-    return f"{sheets} sheet{'s' * (sheets != 1)} in {patterns} pattern{'s' * (patterns != 1)}"
+    return f"{counted(sheets, 'sheet')} in {counted(patterns, 'pattern')}"
 
 
 def verdict(status: Status, family: str) -> str:

@@ -12,6 +12,7 @@ import typer
 from circlecut.cli import show
 from circlecut.cli.options import plan_options, with_settings
 from circlecut.jobs import plan_files, read_all
+from circlecut.model import counted
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.night import BAD_DATA, RunError, run_night
 from circlecut.nightly.status import Status
@@ -89,7 +90,7 @@ def verify(
         show.warn("\n".join(f"{file}: {fault}" for fault in faults))
         raise typer.Exit(1)
     show.shortages(stored)
-    show.say(f"{file}: {sum(job.sheets for job in stored.jobs)} sheets, verified")
+    show.say(f"{file}: {counted(sum(job.sheets for job in stored.jobs), 'sheet')}, verified")
 
 
 @app.command()

@@ -15,7 +15,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from circlecut.model import sheets_in_patterns, verdict
+from circlecut.model import counted, sheets_in_patterns, verdict
 from circlecut.nightly.delivery import schedule_path
 from circlecut.reports.plan_json import job_label
 
@@ -81,7 +81,7 @@ def shortages(plan: PlanFile) -> None:
 
 def order_file(file: OrderFile) -> None:
     discs = sum(line.quantity for line in file.lines)
-    say(f"{file.name}: {len(file.lines)} lines, {discs} discs")
+    say(f"{file.name}: {counted(len(file.lines), 'line')}, {counted(discs, 'disc')}")
     for item in *file.columns, *file.notes:
         say(f"  {item}")
     _table(

@@ -7,7 +7,7 @@ from fastapi import Request
 from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from circlecut.model import verdict
+from circlecut.model import counted, verdict
 from circlecut.reports.plan_json import job_label
 from circlecut.reports.text import pattern_number
 
@@ -25,7 +25,7 @@ _templates.globals.update(
     job_label=job_label, pattern_number=pattern_number, verdict=verdict, most_rows=200
 )
 _templates.filters.update(
-    percent=lambda share: f"{share:.1%}", segment=lambda text: quote(text, safe="")
+    counted=counted, percent=lambda share: f"{share:.1%}", segment=lambda text: quote(text, safe="")
 )
 
 
