@@ -19,6 +19,7 @@ TWO_LINES = "Order,Customer,Dia,Qty\nA-1,North,100,10\nA-2,South,200,30\n"
         "Subtotal,,200,40\nGrand total,,,40",
         ",,,40",
         "Order,Customer,Dia,Qty",
+        "Carried forward,,,40\nOrder,Customer,Dia,Qty\nBrought forward,,,40",
         "---,---,---,---",
         "Prepared by:,Planning,Date:,2026-12-01",
         "制表：计划科,,审核：生产科,",
@@ -164,7 +165,9 @@ def test_other_tabs_with_numbers_are_left_out(book, demand):
 def test_a_summary_tab_is_not_counted_again(book, demand, causes):
     orders = [HEADER, [100, 1], [100, 2]]
     assert demand(book(orders, Summary=[HEADER, [100, 3]])) == [(100, 1), (100, 2)]
-    assert "summary" in causes(book(orders, Summary=[HEADER, [100, 4]]))[""]
+    assert len(demand(book(orders, Summary=[HEADER, [100, 3]], Totals=[HEADER, [100, 3]]))) == 2
+    for name in "Summary", "Recap":
+        assert "summary" in causes(book(orders, **{name: [HEADER, [100, 4]]}))[""]
 
 
 NUMBERED = [["Order", "Diameter", "Quantity"], ["A", 100, 1], ["B", 100, 2], ["B", 200, 4]]
@@ -176,6 +179,32 @@ def test_a_recap_under_any_name_is_not_counted_again(book, demand):
     assert demand(book(NUMBERED, Sizes=RECAP)) == lines
     assert demand(book([*NUMBERED, [], ["By size"], *RECAP])) == lines
     assert demand(book(RECAP, Monday=NUMBERED[:2], Tuesday=[NUMBERED[0], *NUMBERED[2:]])) == lines
+
+
+def test_a_recap_by_order_is_left_out_with_a_warning(book, read):
+    file = read(book([*NUMBERED, ["A", 100, 5]], Sizes=[NUMBERED[0], ["A", 100, 6], *NUMBERED[2:]]))
+    (warning,) = file.warnings
+    assert (len(file.lines), warning.startswith("tab Sizes: warning: left out")) == (4, True)
+
+
+@pytest.mark.parametrize(
+    ("rows", "more", "doubled"),
+    [
+        (NUMBERED, [NUMBERED[0], ["A", 100, 9], ["C", 100, 2]], ["row 2"]),
+        (NUMBERED + NUMBERED, [], ["rows 6-8"]),
+        (RECAP + RECAP, [], ["rows 5-6"]),
+        ([*NUMBERED, ["A", 100, 9], ["", 50, 1], ["", 50, 1]], [], []),
+        (
+            [[*NUMBERED[0], "Due"], ["A", 100, 1, "2027-01-04"]],
+            [[*NUMBERED[0], "Due"], ["A", 100, 1, "2027-01-11"]],
+            [],
+        ),
+    ],
+)
+def test_lines_that_seem_to_stand_twice_count_with_a_warning(book, read, rows, more, doubled):
+    file = read(book(rows, More=more))
+    assert [warning.rpartition(": ")[2] for warning in file.warnings] == doubled
+    assert len(file.lines) == sum("Diameter" not in row for row in rows + more)
 
 
 def test_a_copied_tab_is_refused(book, rejection):

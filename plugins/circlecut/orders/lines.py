@@ -40,13 +40,21 @@ class OrderLine(NamedTuple):
 
 @dataclass(frozen=True)
 class OrderFile:
-    """`cancelled` are the lines of quantity 0, and `notes` say what was left out or assumed."""
+    """`cancelled` are the lines of quantity 0, and `notes` say what was left out or assumed.
+
+    `warnings` are those of the notes that a planner must see.
+    """
 
     name: str
     lines: Sequence[OrderLine]
     cancelled: Sequence[OrderLine] = ()
     notes: Sequence[str] = ()
     columns: Sequence[TableColumns] = ()
+    warnings: Sequence[str] = ()
+
+    @property
+    def flags(self) -> list[str]:
+        return [f"{self.name}: {warning}" for warning in self.warnings]
 
 
 def order_key(order: str) -> str:

@@ -10,6 +10,9 @@ from circlecut.orders.errors import CellError, Finding, InputError
 from circlecut.orders.grid import Position, Tab, address, position, show
 from circlecut.orders.limits import MAX_FINDINGS
 
+WARNING = "warning: "
+"""Begins a note that a planner must see: it is flagged in the schedule."""
+
 _MOST_LISTED = 8
 _MOST_NOTES = 40
 _LONGEST_VALUE = 80
@@ -20,7 +23,7 @@ class Log:
         self.file = file
         self.incomplete = False
         self._findings: dict[Finding, None] = {}
-        self._notes: dict[str, None] = {}
+        self._notes: dict[tuple[str, str], None] = {}
         self._rows: dict[tuple[str, str], set[int]] = defaultdict(set)
 
     @property
@@ -52,16 +55,17 @@ class Log:
         raise InputError(sorted(self._findings, key=reading_order), self.incomplete)
 
     def note(self, text: str, tab: str = "") -> None:
-        self._notes[_on_tab(tab, text)] = None
+        self._notes[tab, text] = None
 
     def note_rows(self, tab: Tab, what: str, rows: Iterable[int]) -> None:
         """Rows noted for the same reason make one note, however many they are."""
         self._rows[tab.name, what].update(rows)
 
-    def notes(self) -> tuple[str, ...]:
-        notes = [*self._notes]
-        notes += [_on_tab(t, f"{what}: {_spans(r)}") for (t, what), r in self._rows.items() if r]
-        notes.sort(key=lambda note: "warning" not in note)
+    def notes(self, beginning: str = "") -> tuple[str, ...]:
+        """Those that begin so, the warnings first."""
+        rows = ((tab, f"{what}: {_spans(r)}") for (tab, what), r in self._rows.items() if r)
+        found = sorted((*self._notes, *rows), key=lambda note: not note[1].startswith(WARNING))
+        notes = [_on_tab(tab, text) for tab, text in found if text.startswith(beginning)]
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES:] = [f"and {len(notes) - _MOST_NOTES:,} more notes"]
         return tuple(notes)

@@ -14,7 +14,7 @@ from circlecut.model import MAX_DEMAND
 from circlecut.orders.conventions import Conventions
 from circlecut.orders.headings import ORDERS, Vocabulary
 from circlecut.orders.lines import OrderFile, OrderLine
-from circlecut.orders.log import Log
+from circlecut.orders.log import WARNING, Log
 from circlecut.orders.matching import Columns, Matcher
 from circlecut.orders.repeats import Read, without_repeats
 from circlecut.orders.scan import scan
@@ -44,6 +44,9 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        if not gc.get_freeze_count():  # This pair ages them at once, which spares one more walk.
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()
 
@@ -74,7 +77,7 @@ def _read(path: Path, settings: Settings, stock: Stock | None, log: Log) -> Orde
     lines = without_repeats(tables, log)
     _check_demand(lines, cancelled, log)
     log.raise_findings()
-    return OrderFile(log.file, lines, cancelled, log.notes(), tuple(taken))
+    return OrderFile(log.file, lines, cancelled, log.notes(), tuple(taken), log.notes(WARNING))
 
 
 def _drop_unfilled(table: Table, log: Log) -> None:

@@ -2,24 +2,33 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import chain, groupby
 from operator import attrgetter
 from typing import NamedTuple
 
 from circlecut.orders.checks import IGNORED_TAB
 from circlecut.orders.errors import CellError
-from circlecut.orders.lines import OrderLine
-from circlecut.orders.log import Log
+from circlecut.orders.lines import OrderLine, order_key
+from circlecut.orders.log import WARNING, Log
 from circlecut.orders.tables import Table
 
-_identity = attrgetter("order", "part", "customer", "due")
+_DETAILS = "material", "thickness", "allowance", "order", "part", "customer", "due"
+_IDENTITY = {"order", "part", "customer", "due"}
+_RECAP = (
+    f"{WARNING}left out, as they sum up other lines; if they are orders, send them on their own"
+)
+_DOUBLE = f"{WARNING}counted, though they seem to repeat earlier lines"
 _COPY = CellError(
     "the table repeats the lines of another one, so it may be a copy",
     f"Delete it, or put {IGNORED_TAB} before its tab's name. If it is wanted too, give it order "
     "numbers or due dates of its own",
 )
+
+Tables = Mapping[Table, Sequence[OrderLine]]
 
 
 class Read(NamedTuple):
@@ -28,7 +37,7 @@ class Read(NamedTuple):
 
 
 def without_repeats(tables: Sequence[Read], log: Log) -> list[OrderLine]:
-    """The lines of all tables but the recaps. A copy is refused."""
+    """The lines of all tables but the recaps. A copy is refused, and a partial one warned of."""
     kept = {read.table: read.lines for read in tables if read.lines}
     totals = {table: sum(map(attrgetter("quantity"), lines)) for table, lines in kept.items()}
     peers = defaultdict(list)
@@ -40,22 +49,22 @@ def without_repeats(tables: Sequence[Read], log: Log) -> list[OrderLine]:
         if 2 * totals[table] == sum(totals.values()):
             sources.append([x for t, others in kept.items() if t is not table for x in others])
         if any(_is_recap(lines, source) for source in sources):
-            log.note_rows(table.tab, "warning: left out, as they sum up other lines", table.lines)
+            log.note_rows(table.tab, _RECAP, table.lines)
         elif any(_is_copy(lines, source) for source in sources):
             log.refuse(table.tab, (table.header, table.columns["quantity"]), _COPY)
         else:
             continue
         del kept[table], totals[table]
+    for table, line in chain(_doubled_lines(kept), _doubled_orders(kept), _doubled_pages(kept)):
+        log.note_rows(table.tab, _DOUBLE, [line.row - 1])
     return list(chain.from_iterable(kept.values()))
 
 
 def _is_recap(lines: Sequence[OrderLine], source: Sequence[OrderLine]) -> bool:
     """It has the same sums, and says less about them."""
-    if len(source) < 2 or _is_identified(lines):
-        return False
-    stated = [role for role in ("material", "thickness", "allowance") if getattr(lines[0], role)]
-    says_less = len(lines) < len(source) or _is_identified(source)
-    return says_less and _sums(lines, stated) == _sums(source, stated)
+    stated = _stated(lines)
+    says_less = len(lines) < len(source) or _IDENTITY & {*_stated(source)} - {*stated}
+    return bool(len(source) > 1 and says_less) and _sums(lines, stated) == _sums(source, stated)
 
 
 def _is_copy(lines: Sequence[OrderLine], source: Sequence[OrderLine]) -> bool:
@@ -65,8 +74,50 @@ def _is_copy(lines: Sequence[OrderLine], source: Sequence[OrderLine]) -> bool:
     return Counter(line.content for line in lines) == Counter(line.content for line in source)
 
 
-def _is_identified(lines: Sequence[OrderLine]) -> bool:
-    return any(map(any, map(_identity, lines)))
+def _doubled_lines(tables: Tables) -> Iterator[tuple[Table, OrderLine]]:
+    """A numbered line that stands twice in its table."""
+    for table, lines in tables.items():
+        keys = attrgetter("order"), attrgetter("order", "diameter")
+        if any(len({*map(key, lines)}) == len(lines) for key in keys):
+            continue  # which spares most long tables the loop
+        first: dict[object, OrderLine] = {}
+        for line in filter(attrgetter("order"), lines):
+            if first.setdefault(line.content, line) is not line and order_key(line.order):
+                yield table, line
+
+
+def _doubled_orders(tables: Tables) -> Iterator[tuple[Table, OrderLine]]:
+    """A disc that an earlier table has for the same order, with nothing to tell them apart."""
+    first: dict[tuple[str, float], tuple[Table, OrderLine]] = {}
+    for table, lines in tables.items() if len(tables) > 1 else ():
+        for line in lines:
+            where, other = first.setdefault((line.order, line.diameter), (table, line))
+            if where is not table and not _differ(line, other) and order_key(line.order):
+                yield table, line
+
+
+def _doubled_pages(tables: Tables) -> Iterator[tuple[Table, OrderLine]]:
+    """The lines under a repeated header, where they are those of an earlier page."""
+    for table, lines in tables.items():
+        headers, pages = sorted(table.headers), set()
+        for _page, group in groupby(lines, partial(_page_of, headers)) if headers[1:] else ():
+            page = [*group]
+            if (content := tuple(line.content for line in page)) in pages and len(page) > 1:
+                yield from ((table, line) for line in page)
+            pages.add(content)
+
+
+def _page_of(headers: Sequence[int], line: OrderLine) -> int:
+    return bisect(headers, line.row - 1)
+
+
+def _differ(line: OrderLine, other: OrderLine) -> bool:
+    pairs = ((getattr(line, role), getattr(other, role)) for role in _DETAILS)
+    return any(one and two and one != two for one, two in pairs)
+
+
+def _stated(lines: Sequence[OrderLine]) -> list[str]:
+    return [role for role in _DETAILS if any(map(attrgetter(role), lines))]
 
 
 def _sums(lines: Sequence[OrderLine], roles: Sequence[str]) -> Counter[object]:

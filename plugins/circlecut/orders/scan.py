@@ -19,7 +19,9 @@ from circlecut.orders.tables import Table, find_tables
 from circlecut.orders.totals import rough_quantity
 from circlecut.orders.units import fold
 
-_SUMMARY_TAB = re.compile(r"summary|totals?|overview|pivot|summen?|übersicht|汇总表?|合计")
+_SUMMARY_TAB = re.compile(
+    r"summary|recap|totals?|overview|pivot|summen?|übersicht|zusammenfassung|汇总表?|合计"
+)
 
 
 @dataclass(frozen=True)
@@ -97,15 +99,13 @@ def _without_summaries(tables: list[Table], log: Log) -> list[Table]:
     def total(some: list[Table]) -> float:
         return sum(rough_quantity(cell) for table in some for cell in table.cells("quantity"))
 
-    name = summaries[0].tab.name
-    if total(summaries) == total(others):
-        log.note("left out, as it sums up the other tabs", name)
-    else:
-        cause = "the tab is named like a summary, but its quantities differ from the other tabs'"
-        remedy = (
-            f"Rename it if it holds lines of its own, or put {checks.IGNORED_TAB} before its name"
-        )
-        log.refuse_file(cause, remedy, name)
+    cause = "the tab is named like a summary, but its quantities differ from the other tabs'"
+    remedy = f"Rename it if it holds lines of its own, or put {checks.IGNORED_TAB} before its name"
+    for tab in dict.fromkeys(table.tab for table in summaries):
+        if total([table for table in summaries if table.tab is tab]) == total(others):
+            log.note("left out, as it sums up the other tabs", tab.name)
+        else:
+            log.refuse_file(cause, remedy, tab.name)
     return others
 
 

@@ -15,11 +15,11 @@ from circlecut.orders.scales import SCALES, looks_numeric
 from circlecut.orders.tables import Table
 from circlecut.orders.units import fold
 
-_STEMS = ("total", "sum", "gesamt", "ergebnis", "übertrag", "计", "計", "汇总", "总数")
+_STEMS = ("total", "sum", "gesamt", "ergebnis", "übertrag", "forward", "计", "計", "汇总", "总数")
 _PLAIN = re.compile(
     r"\W*(?:totals?|sum|summe|gesamt|insgesamt|总数量?)"
     r"(?: (?:qty|quantity|pcs|pieces|discs|blanks|weight|menge|stück)\b.*)?\W*"
-    r"|.*(?:\b(?:sub[ -]?totals?|grand total|zwischensumme|übertrag"
+    r"|.*(?:\b(?:sub[ -]?totals?|grand total|(?:carried|brought) forward|zwischensumme|übertrag"
     r"|gesamt(?:summe|menge|ergebnis))\b|[合小总共總累] ?[计計]|汇总).*"
 )
 _LOOSE = re.compile(r"\b(?:totals?|sum|summe|gesamt|ergebnis)\b")
