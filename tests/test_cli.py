@@ -157,6 +157,7 @@ def test_waiting_and_cancelled_lines_are_shown(circlecut):
 def test_plan_warns_of_an_order_that_is_in_two_files(circlecut):
     Path("b.csv").write_bytes(orders(("[red]A", 192, 6)))
     assert "is in a.csv too" in circlecut("plan a.csv b.csv --sheet 400x200 --out out")[2]
+    assert "is in a.csv too" in json.loads(Path("out/plan.json").read_text())["flags"][0]
 
 
 def test_the_version_is_shown(circlecut):

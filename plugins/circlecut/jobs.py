@@ -91,15 +91,14 @@ def read_all(paths: Sequence[Path], settings: Settings, stock: Stock | None) -> 
     return files
 
 
-def jobs_for_files(paths: Sequence[Path], settings: Settings) -> tuple[list[Job], list[str]]:
-    """The jobs that order files make together, and the reader's notes."""
+def jobs_for_files(paths: Sequence[Path], settings: Settings) -> tuple[list[Job], list[OrderFile]]:
+    """The jobs that order files make together, and the files as they were read."""
     stock = require_stock(settings)
     files = read_all(paths, settings, stock)
     jobs, failed = make_jobs([line for file in files for line in file.lines], settings, stock)
     if failed:
         raise ProblemError("\n".join(map(str, failed)))
-    notes = [f"{file.name}: {note}" for file in files for note in file.notes]
-    return jobs, [*_shared_orders(files), *notes]
+    return jobs, files
 
 
 def _shared_orders(files: Sequence[OrderFile]) -> Iterator[str]:
@@ -116,9 +115,11 @@ def plan_files(
     paths: Sequence[Path], settings: Settings, progress: Progress | None = None
 ) -> PlanFile:
     """Plan order files in one go, keeping no state."""
-    jobs, notes = jobs_for_files(paths, settings)
+    jobs, files = jobs_for_files(paths, settings)
     entries = tuple(job.solve(settings, progress) for job in jobs)
-    return PlanFile(format=1, day=settings.today(), jobs=entries, notes=tuple(notes))
+    flags = *_shared_orders(files), *(flag for file in files for flag in file.flags)
+    notes = tuple(f"{file.name}: {note}" for file in files for note in file.notes)
+    return PlanFile(format=1, day=settings.today(), jobs=entries, flags=flags, notes=notes)
 
 
 def make_jobs(

@@ -96,9 +96,31 @@ def test_a_placeholder_is_no_order_number(plant):
 
 
 def test_a_repeat_can_be_revised_apart_from_its_original(plant):
-    for name, quantity in ("a.csv", 20), ("a [again].csv", 20), ("a [again].csv", 25):
-        assert send(plant, ("A", 92, quantity), name=name).flags == ()
+    for name in "a.csv", "a [again].csv":
+        assert send(plant, ("A", 92, 20), name=name).flags == ()
+    (flag,) = send(plant, ("A", 92, 25), name="b [again].csv").flags
+    assert "[again 2]" in flag
     assert plant.planned() == {("A", 92): 45}
+
+
+def test_files_that_are_merged_keep_their_lines_without_a_number(plant):
+    first, second = [("A", 92, 4), ("", 60, 5)], [("B", 92, 1), ("", 70, 3)]
+    for lines in first, second, first + second, [("A", 92, 5), ("", 60, 5)]:
+        assert send(plant, *lines).flags == ()
+    assert plant.planned() == {("A", 92): 5, ("B", 92): 1, ("", 60): 5, ("", 70): 3}
+
+
+def test_a_rolling_list_keeps_its_lines_without_a_number(plant):
+    for numbers in "A", "AB", "BC", "C":
+        assert send(plant, *[(x, 92, 1) for x in numbers], ("", 60, 5)).flags == ()
+    assert plant.planned()["", 60] == 5
+
+
+def test_a_warning_of_the_reader_is_flagged(plant):
+    record = send(plant, ("A", 92, 1), ("A", 92, 1))
+    assert record.flags == (
+        "a.csv: warning: counted, though they seem to repeat earlier lines: row 3",
+    )
 
 
 @pytest.mark.parametrize(
@@ -125,10 +147,10 @@ def test_a_part_of_a_workbook_does_not_cancel_the_other_lines_without_a_number(p
 
 
 def test_an_order_that_comes_in_two_files_at_once_loses_neither(plant):
-    plant.drop("pots.csv", orders(("A", 150, 2)))
-    (flag,) = send(plant, ("A", 92, 3), name="lids.csv").flags
+    plant.drop("pots.csv", orders(("A", 150, 2), ("", 60, 1)))
+    (flag,) = send(plant, ("A", 92, 3), ("", 70, 4), name="lids.csv").flags
     assert "also came in pots.csv" in flag
-    assert plant.planned() == {("A", 150): 2, ("A", 92): 3}
+    assert plant.planned() == {("A", 150): 2, ("A", 92): 3, ("", 60): 1, ("", 70): 4}
 
 
 def test_the_floor_hears_once_of_a_cancellation_and_once_of_its_end(plant):

@@ -60,7 +60,7 @@ def progress() -> Iterator[Progress]:
 
 
 def plan(plan: PlanFile) -> None:
-    for note in plan.notes:
+    for note in dict.fromkeys((*plan.flags, *plan.notes)):
         warn(note)
     for job in plan.jobs:
         say(

@@ -124,7 +124,7 @@ def _take(
     try:
         intake.check_new(name, sha256=sha256)
         file = read_orders(path, settings, stock, name=name)
-        notes = (*file.notes, *intake.enter(file))
+        notes, groups = map(tuple, intake.enter(file))
     except InputError as error:
         workbook, text = (disk.make_folder(reports) / (stored_as + s) for s in REPORT_SUFFIXES)
         write_rejection(path, error, workbook)
@@ -133,6 +133,8 @@ def _take(
         return entry.model_copy(
             update={"outcome": outcome, "reasons": tuple(str(error).splitlines())}
         )
-    entry = entry.model_copy(update={"content": content_digest(file), "notes": notes})
+    entry = entry.model_copy(
+        update={"content": content_digest(file), "notes": notes, "groups": groups}
+    )
     intake.book.accepted.append((intake.run, entry))
     return entry

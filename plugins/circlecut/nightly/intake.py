@@ -4,8 +4,9 @@ import hashlib
 import re
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from circlecut.nightly.book import Account, Book
 from circlecut.nightly.records import BookLine
@@ -17,10 +18,18 @@ _HOW_TO_REPEAT = (
     "To order it again on purpose, give it new order numbers, or put [again] in the file's name "
     "([again 2] the next time). To go back to it after a revision, add a title or a note to it"
 )
+_MARK_USED = "That mark has been used before; for one more repeat, use another, such as [again 2]"
 _NUMBERED = "order:"
 
 Source = tuple[int, str]
 """The number of a run, and the name of a file that it took."""
+
+
+class Entered(NamedTuple):
+    """As in a `FileEntry`."""
+
+    notes: Sequence[str]
+    groups: Sequence[str]
 
 
 class DuplicateError(InputError):
@@ -54,24 +63,36 @@ class Intake:
                 cause = f"this is identical to {file.name}, which run {run} has already taken"
                 raise DuplicateError([Finding(name, "", "", "", cause, _HOW_TO_REPEAT)])
 
-    def enter(self, file: OrderFile) -> list[str]:
-        """Returns notes. Raises `InputError`, before anything has changed, to refuse the file."""
+    def enter(self, file: OrderFile) -> Entered:
+        """Raises `InputError`, before anything has changed, to refuse the file."""
         groups = _by_order(file)
-        if loose := groups.pop("", None):
-            # With order numbers, the same lines again are a revision that may undo another one.
-            content = content_digest(file)
-            self.check_new(file.name, content=content)
-            groups[self._loose_group(groups) or f"file:{content}"] = loose
+        loose = groups.pop("", None)
         if clashes := [c for key in groups if (c := self._clash(groups[key], key))]:
             raise InputError(clashes)
-        before = {group: self._stated_anew(group, groups) for group in groups}
+        if loose:  # With order numbers, the same lines again are a revision that may undo another.
+            self.check_new(file.name, content=content_digest(file))
+        before = {group: self._stated_anew(group, lines) for group, lines in groups.items()}
+        known = [groups[group][0].order for group in groups if before[group]]
+        together: list[str] = []
+        if loose:
+            split = {group for group in groups if self.book.groups.get(group) and not before[group]}
+            earlier, accounts = self._loose_before(loose, groups.keys() - split)
+            own = earlier or [f"file:{content_digest(file)}"]
+            together = [*groups, *own]
+            groups[own[0]], before[own[0]] = loose, accounts
+
+        self.flags += file.flags
         if not _again(file.name):
-            self._flag_lookalikes([x for g in groups if not before[g] for x in groups[g]])
+            self._flag_lookalikes([x for g in groups for x in _new_discs(groups[g], before[g])])
         for group, lines in groups.items():
             self._revise(group, before[group], lines)
-        known = [groups[g][0].order for g in groups if before[g] and g.startswith(_NUMBERED)]
+        if not known:
+            return Entered(file.notes, together)
         orders = textwrap.shorten(", ".join(known), 200, placeholder=" ...")
-        return [f"read as a revision of {orders}: only what is new is planned"] if known else []
+        note = f"read as a revision of {orders}: only what is new is planned"
+        if _again(file.name):
+            self.flags.append(f"{file.name}: {note}. {_MARK_USED}")
+        return Entered([*file.notes, note], together)
 
     def reopen(self, run: str) -> dict[str, int]:
         """The discs of a published run that are still ordered, by line. The rest is withdrawn."""
@@ -87,19 +108,33 @@ class Intake:
                 self.flags.append(f"{describe(account.line)}: {account.open} are open, {reason}")
         return {line: count for line, count in discs.items() if count}
 
-    def _loose_group(self, groups: Iterable[str]) -> str | None:
-        """A re-sent workbook's lines without a number revise those that came with its orders."""
-        sources = {_source(a.line) for group in groups for a in self.book.groups.get(group, ())}
-        lines = (a.line for a in reversed(self.book.accounts.values())) if sources else ()
-        return next(
-            (x.group for x in lines if not x.group.startswith(_NUMBERED) and _source(x) in sources),
-            None,
-        )
+    def _loose_before(
+        self, lines: Sequence[OrderLine], orders: set[str]
+    ) -> tuple[list[str], list[Account]]:
+        """The groups without a number that came with these orders, and the lines that are replaced.
+
+        Where some of a group's orders are absent, so may be its lines: it keeps its other discs.
+        """
+        company: dict[str, set[str]] = {}
+        related: dict[str, None] = {}
+        for _run, file in self.book.accepted:
+            numbered = {group for group in file.groups if group.startswith(_NUMBERED)}
+            for group in (group for group in file.groups if group not in numbered):
+                company[group] = numbered
+                if numbered & orders:
+                    related[group] = None
+        discs = set(map(disc_of, lines))
+        return [*related], [
+            account
+            for group in related
+            for account in self.book.groups.get(group, ())
+            if company[group] <= orders or disc_of(account.line) in discs
+        ]
 
     def _clash(self, lines: Sequence[OrderLine], group: str) -> Finding | None:
         old = {a.line.customer for a in self.book.groups.get(group, ())} - {""}
         line = next((line for line in lines if line.customer), None)
-        if not (old and line and group.startswith(_NUMBERED)):
+        if not (old and line):
             return None
         if {*map(material_key, old)} & {material_key(x.customer) for x in lines}:
             return None
@@ -107,22 +142,12 @@ class Intake:
         remedy = "Give a new order a number of its own, or a revision the same customer"
         return Finding(line.file, line.tab, "", line.customer, cause, remedy)
 
-    def _stated_anew(self, group: str, groups: dict[str, list[OrderLine]]) -> list[Account]:
-        """The lines that a file replaces: all of a group, unless it seems to hold only a part."""
-        accounts, line = list(self.book.groups.get(group, ())), groups[group][0]
-        if not accounts:
-            return []
+    def _stated_anew(self, group: str, lines: Sequence[OrderLine]) -> list[Account]:
+        """The lines that a file replaces: all of an order, unless it seems to hold another part."""
+        accounts, line = list(self.book.groups.get(group, ())), lines[0]
         sources = {_source(account.line) for account in accounts}
-        discs = set(map(disc_of, groups[group]))
-        named = [account for account in accounts if disc_of(account.line) in discs]
-        if not group.startswith(_NUMBERED):
-            lines = (account.line for account in self.book.accounts.values())
-            return (
-                accounts
-                if {x.group for x in lines if _source(x) in sources} <= {*groups}
-                else named
-            )
-        if named or any(run != self.number or name == line.file for run, name in sources):
+        beside = sources and all(run == self.number and name != line.file for run, name in sources)
+        if not beside or len(_new_discs(lines, accounts)) < len(lines):
             return accounts
         self.flags.append(
             f"{line.file}: order {line.order} also came in {accounts[0].line.file}, with other "
@@ -171,6 +196,11 @@ def _by_order(file: OrderFile) -> dict[str, list[OrderLine]]:
     for line in lines:
         groups[keys[line.order] and f"{_NUMBERED}{keys[line.order]}{again}"].append(line)
     return dict(groups)
+
+
+def _new_discs(lines: Sequence[OrderLine], before: Sequence[Account]) -> list[OrderLine]:
+    known = {disc_of(account.line) for account in before}
+    return [line for line in lines if disc_of(line) not in known]
 
 
 def _again(name: str) -> str:

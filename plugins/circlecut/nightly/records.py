@@ -18,7 +18,10 @@ class RecordError(ValueError):
 
 
 class FileEntry(Stored):
-    """An input, filed as `stored_as` under the run's name. `content` is a digest of its lines."""
+    """An input, filed as `stored_as` under the run's name. `content` is a digest of its lines.
+
+    If it has lines without an order number, `groups` are theirs and those of its orders.
+    """
 
     name: str
     sha256: str
@@ -28,6 +31,7 @@ class FileEntry(Stored):
     content: str = ""
     reasons: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
 
 
 class BookLine(Source):

@@ -71,7 +71,7 @@ def _preview(request: Request, name: str, content: bytes) -> Response:
     try:
         rehearsal.check_new(name, sha256=disk.sha256(path))
         file = read_orders(path, settings, stock)
-        notes = [*rehearsal.enter(file), *file.notes]
+        notes = [note for note in rehearsal.enter(file).notes if note not in file.warnings]
     except InputError as error:
         shutil.rmtree(path.parent)
         return render(request, "refused.html", 422, name=name, findings=error.findings)

@@ -61,7 +61,8 @@ def waiting(plan: PlanFile, say: Labels) -> Iterator[Row]:
 
 def messages(plan: PlanFile, alerts: Alerts, say: Labels) -> Iterator[Row]:
     """Every alert in full, since the summary shows only the first of each kind, and the notes."""
-    for kind, texts in (alerts | {"note": list(plan.notes)}).items():
+    notes = [note for note in plan.notes if note not in plan.flags]
+    for kind, texts in (alerts | {"note": notes}).items():
         yield from ({"kind": say(kind), "message": text} for text in texts)
 
 
