@@ -8,7 +8,7 @@ from typing import NamedTuple
 from circlecut.jobs import Job, make_jobs
 from circlecut.nightly import disk
 from circlecut.nightly.book import Book
-from circlecut.nightly.intake import DuplicateError, Intake, content_digest
+from circlecut.nightly.intake import DuplicateError, Intake
 from circlecut.nightly.records import BookLine, FileEntry, Record
 from circlecut.nightly.stock_count import count_stock
 from circlecut.orders import InputError, OrderLine, Stock, read_orders, write_rejection
@@ -124,7 +124,7 @@ def _take(
     try:
         intake.check_new(name, sha256=sha256)
         file = read_orders(path, settings, stock, name=name)
-        notes, groups = map(tuple, intake.enter(file))
+        entered = intake.enter(file)
     except InputError as error:
         workbook, text = (disk.make_folder(reports) / (stored_as + s) for s in REPORT_SUFFIXES)
         write_rejection(path, error, workbook)
@@ -133,8 +133,6 @@ def _take(
         return entry.model_copy(
             update={"outcome": outcome, "reasons": tuple(str(error).splitlines())}
         )
-    entry = entry.model_copy(
-        update={"content": content_digest(file), "notes": notes, "groups": groups}
-    )
+    entry = entry.model_copy(update=entered._asdict())
     intake.book.accepted.append((intake.run, entry))
     return entry

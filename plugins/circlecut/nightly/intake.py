@@ -28,15 +28,16 @@ Source = tuple[int, str]
 class Entered(NamedTuple):
     """As in a `FileEntry`."""
 
-    notes: Sequence[str]
-    groups: Sequence[str]
+    content: str
+    notes: tuple[str, ...]
+    groups: tuple[str, ...]
 
 
 class DuplicateError(InputError):
     """The file has been entered before."""
 
 
-def content_digest(file: OrderFile) -> str:
+def _content_digest(file: OrderFile) -> str:
     """The same for the same lines, however they are saved, unless the name says [again]."""
     lines = sorted(repr(line.content) for line in (*file.lines, *file.cancelled))
     return hashlib.sha256(repr((_again(file.name), lines)).encode()).hexdigest()
@@ -65,20 +66,20 @@ class Intake:
 
     def enter(self, file: OrderFile) -> Entered:
         """Raises `InputError`, before anything has changed, to refuse the file."""
-        groups = _by_order(file)
+        groups, content = _by_order(file), _content_digest(file)
         loose = groups.pop("", None)
         if clashes := [c for key in groups if (c := self._clash(groups[key], key))]:
             raise InputError(clashes)
         if loose:  # With order numbers, the same lines again are a revision that may undo another.
-            self.check_new(file.name, content=content_digest(file))
+            self.check_new(file.name, content=content)
         before = {group: self._stated_anew(group, lines) for group, lines in groups.items()}
         known = [groups[group][0].order for group in groups if before[group]]
-        together: list[str] = []
+        together: tuple[str, ...] = ()
         if loose:
             split = {group for group in groups if self.book.groups.get(group) and not before[group]}
             earlier, accounts = self._loose_before(loose, groups.keys() - split)
-            own = earlier or [f"file:{content_digest(file)}"]
-            together = [*groups, *own]
+            own = earlier or [f"file:{content}"]
+            together = *groups, *own
             groups[own[0]], before[own[0]] = loose, accounts
 
         self.flags += file.flags
@@ -87,12 +88,12 @@ class Intake:
         for group, lines in groups.items():
             self._revise(group, before[group], lines)
         if not known:
-            return Entered(file.notes, together)
+            return Entered(content, tuple(file.notes), together)
         orders = textwrap.shorten(", ".join(known), 200, placeholder=" ...")
         note = f"read as a revision of {orders}: only what is new is planned"
         if _again(file.name):
             self.flags.append(f"{file.name}: {note}. {_MARK_USED}")
-        return Entered([*file.notes, note], together)
+        return Entered(content, (*file.notes, note), together)
 
     def reopen(self, run: str) -> dict[str, int]:
         """The discs of a published run that are still ordered, by line. The rest is withdrawn."""

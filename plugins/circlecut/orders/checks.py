@@ -7,7 +7,7 @@ from collections import Counter
 from circlecut.orders.errors import CellError
 from circlecut.orders.grid import Tab, address, is_blank, letter, show
 from circlecut.orders.headings import Vocabulary, noun
-from circlecut.orders.log import Log, listing, shorten
+from circlecut.orders.log import WARNING, Log, listing, shorten
 from circlecut.orders.scales import SCALES, looks_numeric
 from circlecut.orders.tables import Table, rows_naming_a_key
 
@@ -30,7 +30,7 @@ def check_table(table: Table, vocabulary: Vocabulary, log: Log) -> None:
         cause = f"the tab is hidden but holds {vocabulary.schema.noun} lines"
         log.refuse_file(cause, f"Unhide it, and {_IGNORE_IT}", table.tab.name)
     if hidden := table.tab.hidden_rows:
-        log.note_rows(table.tab, "warning: hidden but counted", hidden.intersection(table.lines))
+        log.note_rows(table.tab, f"{WARNING}hidden but counted", hidden.intersection(table.lines))
 
 
 def _named(table: Table, column: int) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 from circlecut.model import MAX_BLANKS, ProblemError, Sheet
 from circlecut.orders.errors import CellError
 from circlecut.orders.lines import OrderLine, blank_for
-from circlecut.orders.log import Log
+from circlecut.orders.log import WARNING, Log
 from circlecut.orders.stock import Stock, material_key
 from circlecut.orders.values import Values
 from circlecut.settings import Settings
@@ -51,7 +51,7 @@ class Matcher:
     def check_file(self) -> None:
         """What shows only when all tables have been matched."""
         if "" in self._spellings and len(self._spellings) > 1:
-            self._log.note("warning: some lines name a material and others none")
+            self._log.note(f"{WARNING}some lines name a material and others none")
         for (material, _thickness), diameters in self._blanks.items():
             if len(diameters) > MAX_BLANKS:
                 cause = (

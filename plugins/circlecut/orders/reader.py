@@ -16,7 +16,7 @@ from circlecut.orders.headings import ORDERS, Vocabulary
 from circlecut.orders.lines import OrderFile, OrderLine
 from circlecut.orders.log import WARNING, Log
 from circlecut.orders.matching import Columns, Matcher
-from circlecut.orders.repeats import Read, without_repeats
+from circlecut.orders.repeats import without_repeats
 from circlecut.orders.scan import scan
 from circlecut.orders.stock import Stock
 from circlecut.orders.tables import Table
@@ -56,7 +56,7 @@ def _read(path: Path, settings: Settings, stock: Stock | None, log: Log) -> Orde
     found = scan(path, settings.encoding, vocabulary, log, (stock or Stock(())).names)
     conventions = Conventions(found.tables, settings, log)
     matcher = Matcher(stock, settings, log)
-    tables = []
+    tables = {}
     cancelled: list[OrderLine] = []
     taken = []
     for table in found.tables:
@@ -65,7 +65,7 @@ def _read(path: Path, settings: Settings, stock: Stock | None, log: Log) -> Orde
         columns = {role: values.read(role) for role in ORDERS.roles}
         matcher.match(values, columns)
         read, quantities = _lines(table, columns, log.file), columns["quantity"]
-        tables.append(Read(table, list(compress(read, quantities))))
+        tables[table] = list(compress(read, quantities))
         if not all(quantities):
             cancelled += compress(read, map(not_, quantities))
             log.note_rows(

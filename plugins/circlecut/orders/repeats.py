@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain, groupby
 from operator import attrgetter
-from typing import NamedTuple
 
 from circlecut.orders.checks import IGNORED_TAB
 from circlecut.orders.errors import CellError
@@ -31,14 +30,9 @@ _COPY = CellError(
 Tables = Mapping[Table, Sequence[OrderLine]]
 
 
-class Read(NamedTuple):
-    table: Table
-    lines: Sequence[OrderLine]
-
-
-def without_repeats(tables: Sequence[Read], log: Log) -> list[OrderLine]:
+def without_repeats(tables: Tables, log: Log) -> list[OrderLine]:
     """The lines of all tables but the recaps. A copy is refused, and a partial one warned of."""
-    kept = {read.table: read.lines for read in tables if read.lines}
+    kept = {table: lines for table, lines in tables.items() if lines}
     totals = {table: sum(map(attrgetter("quantity"), lines)) for table, lines in kept.items()}
     peers = defaultdict(list)
     for table, total in totals.items():

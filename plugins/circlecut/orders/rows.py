@@ -14,7 +14,7 @@ from circlecut.orders import totals
 from circlecut.orders.errors import CellError
 from circlecut.orders.grid import Cell, Tab, is_blank, is_error, show
 from circlecut.orders.headings import Vocabulary
-from circlecut.orders.log import Log
+from circlecut.orders.log import WARNING, Log
 from circlecut.orders.scales import looks_numeric
 from circlecut.orders.tables import Table
 from circlecut.orders.units import fold
@@ -81,7 +81,9 @@ def _is_total(
     elif verdict is totals.Verdict.TOTAL and table.lines:
         has_number = looks_numeric(table.cell("quantity", row))
         if has_number and not sums.lines_summed_by(row):
-            log.note_rows(table.tab, "warning: a total is not the sum of the lines above it", [row])
+            log.note_rows(
+                table.tab, f"{WARNING}a total is not the sum of the lines above it", [row]
+            )
     return verdict is not totals.Verdict.NO_TOTAL
 
 
