@@ -1,4 +1,5 @@
 import errno
+import json
 import os
 import shutil
 import stat
@@ -287,3 +288,14 @@ def test_a_format_1_root_opens_whole_and_carries_on(tmp_path):
     (record,) = plant.night(TODAY + timedelta(60))
     assert [file.outcome for file in record.files] == ["duplicate", "accepted"]
     assert (plant.planned(), plant.open()) == ({("A", 92): 15, ("B", 150): 3, ("C", 92): 6}, {})
+
+
+def test_a_record_that_draws_on_stock_need_not_say_what_was_listed(tmp_path):
+    root = shutil.copytree(DATA / "root-format-1", tmp_path / "root")
+    for path in (root / "records").glob("*.json"):
+        record = json.loads(path.read_bytes())
+        del record["listed"]
+        path.write_text(json.dumps(record))
+    plant = Plant(root)
+    plant.night(TODAY + timedelta(60))
+    assert (plant.planned()["C", 92], plant.open()) == (6, {})

@@ -34,7 +34,7 @@ def count_stock(book: Book, settings: Settings, replan: str) -> StockCount:
         if record.stock_stamp == stamp:
             drawn.update(record.drawn)
         elif record.stock_stamp == previous:
-            drawn_before.update({record.listed[row]: n for row, n in record.drawn.items()})
+            drawn_before.update({text: record.drawn[row] for row, text in record.listed.items()})
 
     listed = {i: _text(row) for i, row in enumerate(stock.rows) if row.sheet.quantity is not None}
     doubts = {
