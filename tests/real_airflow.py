@@ -1,3 +1,5 @@
+"""Fixtures that run DAGs in a real Airflow."""
+
 import json
 import subprocess
 import sys
