@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from benchmarks.common import table
-from circlecut.reports.plan_json import read_plan
+from circlecut.stored.plan import read_plan
 from devtools import local
 from devtools.cluster import Cluster, cluster
 

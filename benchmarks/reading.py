@@ -25,8 +25,9 @@ from statistics import fmean
 from openpyxl import Workbook
 from python_calamine import CalamineWorkbook
 
-from circlecut.orders import load_stock, read_orders
+from circlecut.orders import read_orders
 from circlecut.settings import Settings
+from circlecut.stock import load_stock
 
 SMALL, LARGE = 10_000, 100_000
 TURNS = 3

@@ -8,8 +8,8 @@ from pathlib import Path
 from circlecut.nightly.delivery import schedule_path
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.records import read_records
-from circlecut.reports.plan_json import job_label
 from circlecut.settings import Settings
+from circlecut.stored.plan import job_label
 from devtools.local import PROJECT, airflow, environment
 
 

@@ -3,6 +3,8 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.plant import Plant
+
 pytest_plugins = ["tests.real_airflow"]
 
 settings.register_profile(
@@ -15,3 +17,8 @@ settings.load_profile("seeded")
 def _no_ambient_settings(monkeypatch):
     for name in [name for name in os.environ if name.startswith("CIRCLECUT_")]:
         monkeypatch.delenv(name)
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return Plant(tmp_path / "root")

@@ -10,12 +10,13 @@ from collections import Counter
 from datetime import date
 from itertools import count
 
-from circlecut.nightly.book import Book
+from circlecut.book.book import Book
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.night import run_night
-from circlecut.reports.plan_json import plan_faults, read_plan
+from circlecut.nightly.records import read_records
 from circlecut.settings import Settings
 from circlecut.solver.run import compile_kernels
+from circlecut.stored.plan import plan_faults, read_plan
 
 TODAY = date(2027, 1, 4)
 QUICK = {"sheets": ("400x200",), "method": "t-shape", "settle_seconds": 0}
@@ -84,7 +85,7 @@ class Plant:
 
     @property
     def book(self):
-        return Book.read(self.folders.records)
+        return Book(read_records(self.folders.records))
 
     def runs(self):
         return sorted(p for p in self.folders.schedules.glob("[!.]*") if p.is_dir())

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from aiosmtpd.controller import Controller
 
-from circlecut.reports.plan_json import read_plan
+from circlecut.stored.plan import read_plan
 from devtools.local import PROJECT, free_port
 from tests.plant import Plant, orders
 
@@ -85,7 +85,7 @@ def test_a_failed_solve_is_retried_then_fails_the_run_but_the_rest_is_published(
     dag = (PROJECT / "dags" / "circlecut_nightly.py").read_text()
     (tmp_path / "dags").mkdir()
     (tmp_path / "dags" / "failing.py").write_text(
-        dag + "from circlecut.jobs import Job\n"
+        dag + "from circlecut.planning.jobs import Job\n"
         "Job.solve = lambda j, *a, real=Job.solve: 1 / 0 if j.label == 'tin' else real(j, *a)\n"
     )
     plant.drop(

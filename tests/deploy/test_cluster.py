@@ -5,9 +5,9 @@ import psutil
 import pytest
 
 from benchmarks.night import SETTINGS, order_file
-from circlecut.jobs import plan_files
-from circlecut.reports.plan_json import read_plan
+from circlecut.planning.files import plan_files
 from circlecut.settings import Settings
+from circlecut.stored.plan import read_plan
 from devtools import local
 from devtools.cluster import cluster
 

@@ -11,12 +11,12 @@ from pathlib import Path
 
 import pytest
 
-from circlecut.jobs import Job
 from circlecut.nightly import night
 from circlecut.nightly.draft import Commission
-from circlecut.nightly.records import RecordError
 from circlecut.nightly.status import Status
-from circlecut.reports.plan_json import read_plan
+from circlecut.planning.jobs import Job
+from circlecut.stored.plan import read_plan
+from circlecut.stored.records import RecordError
 from tests.plant import DATED, TODAY, Plant, orders, snapshot
 
 DATA = Path(__file__).parents[1] / "data"

@@ -3,8 +3,10 @@ from pathlib import Path
 import pytest
 from openpyxl import Workbook
 
-from circlecut.orders import InputError, load_stock, read_orders
+from circlecut.orders import read_orders
 from circlecut.settings import Settings
+from circlecut.stock import load_stock
+from circlecut.tables import InputError
 
 
 @pytest.fixture(scope="session")

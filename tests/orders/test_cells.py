@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from circlecut.orders import dates
-from circlecut.orders.errors import CellError
-from circlecut.orders.grid import address, position
-from circlecut.orders.scales import MARKS, SCALES
+from circlecut.tables import dates
+from circlecut.tables.errors import CellError
+from circlecut.tables.grid import address, position
+from circlecut.tables.scales import MARKS, SCALES
 
 DIAMETER, QUANTITY = SCALES["diameter"], SCALES["quantity"]
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F)}

@@ -1,7 +1,7 @@
 import pytest
 
-from circlecut.orders.headings import ORDERS, Vocabulary
 from circlecut.settings import SettingsError
+from circlecut.tables.headings import ORDERS, Vocabulary
 
 
 @pytest.mark.parametrize(

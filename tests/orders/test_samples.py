@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from circlecut.orders import OrderLine, load_stock, read_orders
+from circlecut.orders import OrderLine, read_orders
 from circlecut.settings import Settings
+from circlecut.stock import load_stock
 
 SAMPLES = Path(__file__).parents[1] / "data" / "orders"
 SHIPPED = Path(__file__).parents[2] / "include" / "sample-orders"

@@ -1,8 +1,10 @@
 import pytest
 
 from circlecut.model import MAX_BLANKS, Blank, ProblemError, Sheet
-from circlecut.orders import InputError, OrderLine, blank_for, load_stock, material_key
+from circlecut.orders import OrderLine, blank_for
 from circlecut.settings import Settings
+from circlecut.stock import load_stock, material_key
+from circlecut.tables import InputError
 
 LIST = """\
 Material,Thickness,Size,Price,On hand,Density (g/cm3),Name

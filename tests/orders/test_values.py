@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from circlecut.orders import log
+from circlecut.tables import log
 
 HEADER = ["Diameter", "Quantity"]
 

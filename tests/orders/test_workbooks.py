@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from openpyxl.styles import Font
 
-from circlecut.orders import InputError, formats, grid
+from circlecut.tables import InputError, formats, grid
 
 DATA = Path(__file__).parent / "data"
 FORMATS = ("xlsx", "xls", "ods")

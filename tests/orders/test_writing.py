@@ -4,7 +4,9 @@ from pathlib import Path
 from openpyxl import load_workbook
 
 from circlecut.model import Sheet
-from circlecut.orders import Stock, StockRow, write_rejection, write_template
+from circlecut.orders import write_template
+from circlecut.stock import Stock, StockRow
+from circlecut.tables import write_rejection
 
 SHIPPED_TEMPLATE = Path(__file__).parents[2] / "include" / "order-template.xlsx"
 

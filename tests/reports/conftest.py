@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from circlecut import Blank, Sheet
-from circlecut.reports.plan_json import read_plan
+from circlecut.stored.plan import read_plan
 from tests.reports.published import DAY, plan_of, publish, solved_job
 
 

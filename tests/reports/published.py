@@ -10,10 +10,10 @@ import openpyxl
 from pypdf import PdfReader
 
 from circlecut import Problem, ShopRules, solve
+from circlecut.planning.entries import job_entry
 from circlecut.reports.documents import write_documents
-from circlecut.reports.entries import job_entry
-from circlecut.reports.plan_json import LineEntry, PlanFile
 from circlecut.settings import Settings
+from circlecut.stored.plan import LineEntry, PlanFile
 
 DAY = date(2026, 3, 2)
 

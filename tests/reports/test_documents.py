@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 import pytest
 
 from circlecut import Blank, Sheet
-from circlecut.reports.plan_json import RejectedFile, read_plan
 from circlecut.reports.svg import pattern_svg
+from circlecut.stored.plan import RejectedFile, read_plan
 from tests.reports.published import plan_of, publish, solved_job
 
 

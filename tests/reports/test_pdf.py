@@ -2,8 +2,8 @@ import pytest
 from pypdf import PdfReader
 
 from circlecut.reports import fonts
-from circlecut.reports.plan_json import PatternEntry, SheetEntry, StripEntry
 from circlecut.settings import SettingsError
+from circlecut.stored.plan import PatternEntry, SheetEntry, StripEntry
 from tests.reports.published import plan_of, publish
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from circlecut.reports.pieces import Piece
-from circlecut.reports.plan_json import StripEntry
 from circlecut.reports.punching import Run, feed
+from circlecut.stored.plan import StripEntry
 from tests.reports.published import plan_of, publish
 
 

@@ -7,8 +7,8 @@ import pytest
 from scipy.optimize import linprog
 from scipy.spatial import HalfspaceIntersection
 
-from circlecut.reports.plan_json import PatternEntry, SheetEntry, StripEntry
 from circlecut.reports.shearing import shear
+from circlecut.stored.plan import PatternEntry, SheetEntry, StripEntry
 
 ROUNDING = 0.3
 """In mm: figures have one decimal, and each cut is gauged from the ones before it."""

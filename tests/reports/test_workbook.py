@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from circlecut import Blank, Sheet
-from circlecut.reports.plan_json import FailedJob, RejectedFile, WaitingLine
+from circlecut.stored.plan import FailedJob, RejectedFile, WaitingLine
 from tests.reports.published import DAY, plan_of, publish, solved_job
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from airflow.sdk import Context
 
     from circlecut.nightly.folders import Folders
-    from circlecut.nightly.records import Record
+    from circlecut.stored.records import Record
 
 Notifier = Callable[[Any], None]
 

@@ -62,7 +62,7 @@ class CircleCutOperator(BaseOperator):
             return self._plan([Path(order) for order in orders], Path(self.out))
 
     def _plan(self, orders: Sequence[Path], out: Path) -> dict[str, Any]:
-        from circlecut.jobs import plan_files
+        from circlecut.planning.files import plan_files
         from circlecut.reports.documents import write_documents
 
         settings = load_settings(**self.settings or {})

@@ -12,6 +12,9 @@ from circlecut.model import Method, Rounding
 from circlecut.settings import load_settings
 
 Command = Callable[..., None]
+Files = Annotated[
+    list[Path], typer.Argument(help="Order workbooks or CSV files.", exists=True, dir_okay=False)
+]
 
 
 def _flag(kind: Any, name: str, about: str, metavar: str | None = None) -> Any:

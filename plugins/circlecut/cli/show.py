@@ -15,18 +15,18 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from circlecut.model import counted, sheets_in_patterns, verdict
+from circlecut.model import sheets_in_patterns, verdict
 from circlecut.nightly.delivery import schedule_path
-from circlecut.reports.plan_json import job_label
+from circlecut.stored.plan import job_label
 
 if TYPE_CHECKING:
-    from circlecut.compare import Offer
-    from circlecut.jobs import Progress
     from circlecut.nightly.folders import Folders
-    from circlecut.nightly.records import BookLine, Record
     from circlecut.nightly.status import Status, Trace
-    from circlecut.orders import OrderFile, OrderLine
-    from circlecut.reports.plan_json import PlanFile
+    from circlecut.orders import OrderLine
+    from circlecut.planning.compare import Offer
+    from circlecut.planning.jobs import Progress
+    from circlecut.stored.plan import PlanFile
+    from circlecut.stored.records import BookLine, Record
 
 _MOST_ROWS = 200
 _QUIET_SECONDS = 5
@@ -79,21 +79,9 @@ def shortages(plan: PlanFile) -> None:
                 warn(f"{job.label}: short of stock, {blank.missing} of {blank.id} are missing")
 
 
-def order_file(file: OrderFile) -> None:
-    discs = sum(line.quantity for line in file.lines)
-    say(f"{file.name}: {counted(len(file.lines), 'line')}, {counted(discs, 'disc')}")
-    for item in *file.columns, *file.notes:
-        say(f"  {item}")
-    _table(
-        {"Tab": line.tab, "Row": line.row, **_line_cells(line), "Quantity": line.quantity}
-        | {"Allowance mm": line.allowance}
-        for line in file.lines
-    )
-
-
 def ranking(label: str, offers: Sequence[Offer]) -> None:
     say(label)
-    _table(
+    table(
         {
             "Rank": rank,
             "Sheet": sheet,
@@ -133,8 +121,8 @@ def status(status: Status) -> None:
     for record in status.owed:
         say(f"Not delivered yet, the next run will: {record.run}")
     say(f"Open lines: {len(status.open)}")
-    _table(
-        {**_line_cells(line), "Open": discs, "Why": reason + ", late" * late}
+    table(
+        {**line_cells(line), "Open": discs, "Why": reason + ", late" * late}
         | {"File": line.file, "Row": line.row}
         for line, discs, reason, late in status.open
     )
@@ -170,7 +158,7 @@ def _text(value: object) -> Text:
     return Text(_CONTROL.sub(" ", text))
 
 
-def _line_cells(line: OrderLine | BookLine) -> dict[str, object]:
+def line_cells(line: OrderLine | BookLine) -> dict[str, object]:
     return {
         "Order": line.order,
         "Part": line.part,
@@ -182,7 +170,7 @@ def _line_cells(line: OrderLine | BookLine) -> dict[str, object]:
     }
 
 
-def _table(rows: Iterable[Mapping[str, object]]) -> None:
+def table(rows: Iterable[Mapping[str, object]]) -> None:
     """Columns that are empty throughout are left out."""
     rows = iter(rows)
     cells = [
@@ -191,10 +179,10 @@ def _table(rows: Iterable[Mapping[str, object]]) -> None:
     if not cells:
         return
     names = [name for name in cells[0] if any(row[name] for row in cells)]
-    table = Table(*(Column(name, overflow="fold") for name in names), box=box.SIMPLE_HEAD)
+    shown = Table(*(Column(name, overflow="fold") for name in names), box=box.SIMPLE_HEAD)
     for row in cells:
-        table.add_row(*(row[name] for name in names))
+        shown.add_row(*(row[name] for name in names))
     console = Console()
-    (console if console.is_terminal else Console(width=250)).print(table)
+    (console if console.is_terminal else Console(width=250)).print(shown)
     if more := sum(1 for _row in rows):
         say(f"... and {more} more")

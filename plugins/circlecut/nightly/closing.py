@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
-from circlecut.jobs import Job
 from circlecut.model import Sheet
 from circlecut.nightly.draft import Draft
-from circlecut.nightly.records import BookLine, JobSummary, Record
-from circlecut.reports.plan_json import FailedJob, JobEntry, PlanFile, RejectedFile, WaitingLine
+from circlecut.planning.jobs import Job
+from circlecut.stored.plan import FailedJob, JobEntry, PlanFile, RejectedFile, WaitingLine
+from circlecut.stored.records import BookLine, JobSummary, Record
 
 
 def close(

@@ -4,10 +4,10 @@ import logging
 import shutil
 from pathlib import Path
 
+from circlecut.book.book import Book
 from circlecut.nightly import disk, inbox
-from circlecut.nightly.book import Book
 from circlecut.nightly.folders import Folders
-from circlecut.nightly.records import Record
+from circlecut.stored.records import Record
 
 log = logging.getLogger(__name__)
 

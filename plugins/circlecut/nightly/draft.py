@@ -5,15 +5,17 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from circlecut.jobs import Job, make_jobs
+from circlecut.book.book import Book
+from circlecut.book.intake import DuplicateError, Intake
 from circlecut.nightly import disk
-from circlecut.nightly.book import Book
-from circlecut.nightly.intake import DuplicateError, Intake
-from circlecut.nightly.records import BookLine, FileEntry, Record
 from circlecut.nightly.stock_count import count_stock
-from circlecut.orders import InputError, OrderLine, Stock, read_orders, write_rejection
-from circlecut.reports.plan_json import Stored
+from circlecut.orders import OrderLine, read_orders
+from circlecut.planning.jobs import Job, make_jobs
 from circlecut.settings import Settings
+from circlecut.stock import Stock
+from circlecut.stored.plan import Stored
+from circlecut.stored.records import BookLine, FileEntry, Record
+from circlecut.tables import InputError, write_rejection
 
 REPORT_SUFFIXES = (".problems.xlsx", ".reasons.txt")
 

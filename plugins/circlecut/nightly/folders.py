@@ -11,8 +11,8 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock
 
 from circlecut.nightly.disk import make_folder
-from circlecut.nightly.records import Record, RecordError
 from circlecut.settings import Settings, SettingsError
+from circlecut.stored.records import Record, RecordError
 
 log = logging.getLogger(__name__)
 

@@ -12,9 +12,10 @@ from pathlib import Path
 
 from circlecut.nightly import disk
 from circlecut.nightly.folders import Folders
-from circlecut.nightly.records import Record
-from circlecut.orders import InputError, read_orders
+from circlecut.orders import read_orders
 from circlecut.settings import Settings
+from circlecut.stored.records import Record
+from circlecut.tables import InputError
 
 log = logging.getLogger(__name__)
 

@@ -11,17 +11,19 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 
-from circlecut.jobs import Job, Progress, require_stock
+from circlecut.book.book import Book
 from circlecut.model import ProblemError
 from circlecut.nightly import delivery, disk, inbox
-from circlecut.nightly.book import Book
 from circlecut.nightly.closing import close
 from circlecut.nightly.draft import Commission, Draft, make_draft
 from circlecut.nightly.folders import Folders
-from circlecut.nightly.records import Record, RecordError, commit, read_records
-from circlecut.orders import InputError
-from circlecut.reports.plan_json import FailedJob, JobEntry, PlanFileError, plan_faults
+from circlecut.nightly.records import commit, read_records
+from circlecut.planning.files import require_stock
+from circlecut.planning.jobs import Job, Progress
 from circlecut.settings import Settings, SettingsError
+from circlecut.stored.plan import FailedJob, JobEntry, PlanFileError, plan_faults
+from circlecut.stored.records import Record, RecordError
+from circlecut.tables import InputError
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +45,7 @@ def collect(settings: Settings, *, replan: str = "") -> str:
     require_stock(settings)
     folders.create()
     with folders.lock():
-        book = Book.read(folders.records)
+        book = Book(read_records(folders.records))
         folders.check_recorded(len(book.records))
         if replan:
             book.replaceable(replan)
@@ -64,7 +66,7 @@ def read(settings: Settings, token: str, commission: Commission) -> list[Path]:
         if not work.is_dir():
             raise OvertakenError
         if not (work / "draft.json").exists():
-            book = Book.read(folders.records)
+            book = Book(read_records(folders.records))
             files = [] if commission.replan else inbox.claimed(folders, book.records)
             draft, jobs = make_draft(book, files, settings, work, commission)
             for path, job in zip(_job_files(work, draft), jobs, strict=True):
@@ -96,7 +98,7 @@ def publish(settings: Settings, token: str) -> list[Record]:
         try:
             _commit(folders, folders.work / token)
         finally:
-            book = Book.read(folders.records)
+            book = Book(read_records(folders.records))
             owed = folders.owed(book.records)
             for record in owed:
                 delivery.publish(folders, record)

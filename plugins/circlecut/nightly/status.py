@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+from circlecut.book.book import Account, Book
 from circlecut.nightly import disk, inbox
-from circlecut.nightly.book import Account, Book
 from circlecut.nightly.folders import Folders
-from circlecut.nightly.records import BookLine, FileEntry, Record
-from circlecut.orders import material_key, order_key
+from circlecut.nightly.records import read_records
+from circlecut.orders import order_key
 from circlecut.settings import Settings, SettingsError
+from circlecut.stock import material_key
+from circlecut.stored.records import BookLine, FileEntry, Record
 
 _RECENT_RUNS = 7
 
@@ -45,7 +47,7 @@ class Status:
         folders = Folders.of(settings)
         if not folders.root.is_dir():
             raise SettingsError(f"the root folder {folders.root} does not exist")
-        book = Book.read(folders.records)
+        book = Book(read_records(folders.records))
         files = [*inbox.claimed(folders, book.records)]
         files += inbox.waiting(folders.inbox) if folders.inbox.is_dir() else []
         reasons = {line: why for record in book.records for line, why in record.waiting.items()}

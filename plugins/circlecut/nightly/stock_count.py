@@ -3,12 +3,12 @@
 from collections import Counter
 from typing import NamedTuple
 
-from circlecut.jobs import require_stock
+from circlecut.book.book import Book
 from circlecut.nightly import disk
-from circlecut.nightly.book import Book
-from circlecut.orders import Stock, StockRow
-from circlecut.reports.plan_json import job_label
+from circlecut.planning.files import require_stock
 from circlecut.settings import Settings
+from circlecut.stock import Stock, StockRow
+from circlecut.stored.plan import job_label
 
 
 class StockCount(NamedTuple):

@@ -9,9 +9,9 @@ from datetime import date
 from typing import NamedTuple
 
 from circlecut.model import Blank
-from circlecut.orders.units import fold
-from circlecut.orders.values import PLACEHOLDERS, TableColumns
 from circlecut.settings import Settings
+from circlecut.tables.units import fold
+from circlecut.tables.values import PLACEHOLDERS, TableColumns
 
 _SPELLING = re.compile(r"^0+(?=\d+$)|(?<=[^\W\d])[-_](?=\d)")
 

@@ -9,12 +9,12 @@ from itertools import compress
 from typing import Any
 
 from circlecut.model import MAX_BLANKS, ProblemError, Sheet
-from circlecut.orders.errors import CellError
 from circlecut.orders.lines import OrderLine, blank_for
-from circlecut.orders.log import WARNING, Log
-from circlecut.orders.stock import Stock, material_key
-from circlecut.orders.values import Values
 from circlecut.settings import Settings
+from circlecut.stock.sheets import Stock, material_key
+from circlecut.tables.errors import CellError
+from circlecut.tables.log import WARNING, Log
+from circlecut.tables.values import Values
 
 Columns = dict[str, list[Any]]
 """The values of a table's lines by role. One that is already refused is a `CellError`."""

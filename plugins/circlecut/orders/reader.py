@@ -11,17 +11,17 @@ from operator import add, itemgetter, not_
 from pathlib import Path
 
 from circlecut.model import MAX_DEMAND
-from circlecut.orders.conventions import Conventions
-from circlecut.orders.headings import ORDERS, Vocabulary
 from circlecut.orders.lines import OrderFile, OrderLine
-from circlecut.orders.log import WARNING, Log
 from circlecut.orders.matching import Columns, Matcher
 from circlecut.orders.repeats import without_repeats
-from circlecut.orders.scan import scan
-from circlecut.orders.stock import Stock
-from circlecut.orders.tables import Table
-from circlecut.orders.values import Values
 from circlecut.settings import Settings
+from circlecut.stock.sheets import Stock
+from circlecut.tables.conventions import Conventions
+from circlecut.tables.headings import ORDERS, Vocabulary
+from circlecut.tables.log import WARNING, Log
+from circlecut.tables.scan import scan
+from circlecut.tables.tables import Table
+from circlecut.tables.values import Values
 
 
 def read_orders(

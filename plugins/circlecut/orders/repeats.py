@@ -9,11 +9,11 @@ from functools import partial
 from itertools import chain, groupby
 from operator import attrgetter
 
-from circlecut.orders.checks import IGNORED_TAB
-from circlecut.orders.errors import CellError
 from circlecut.orders.lines import OrderLine, order_key
-from circlecut.orders.log import WARNING, Log
-from circlecut.orders.tables import Table
+from circlecut.tables.checks import IGNORED_TAB
+from circlecut.tables.errors import CellError
+from circlecut.tables.log import WARNING, Log
+from circlecut.tables.tables import Table
 
 _DETAILS = "material", "thickness", "allowance", "order", "part", "customer", "due"
 _IDENTITY = {"order", "part", "customer", "due"}

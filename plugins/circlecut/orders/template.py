@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from circlecut.model import MAX_DEMAND
-from circlecut.orders.grid import letter
-from circlecut.orders.scales import SCALES
-from circlecut.orders.stock import Stock
-from circlecut.orders.workbooks import put_header, put_text
+from circlecut.stock.sheets import Stock
+from circlecut.tables.grid import letter
+from circlecut.tables.scales import SCALES
+from circlecut.tables.workbooks import put_header, put_text
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet

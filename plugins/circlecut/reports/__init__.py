@@ -1,1 +1,1 @@
-"""What a run publishes: plan.json, and the documents that are all made from it."""
+"""plan.json -> the documents that a run publishes."""

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from circlecut.reports.drawing import Drawing, draw
 from circlecut.reports.labels import Labels
-from circlecut.reports.plan_json import JobEntry, PatternEntry, PlanFile
 from circlecut.reports.punching import Feed, feed
 from circlecut.reports.shearing import Shearing, Step, shear, strip_name
 from circlecut.reports.text import one_line, pattern_number, size_name
+from circlecut.stored.plan import JobEntry, PatternEntry, PlanFile
 
 
 class DieWork(NamedTuple):

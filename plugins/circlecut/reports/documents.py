@@ -8,9 +8,9 @@ from circlecut.reports.dxf import write_dxf_files
 from circlecut.reports.fonts import Fonts
 from circlecut.reports.labels import Labels
 from circlecut.reports.pdf import write_pdf
-from circlecut.reports.plan_json import PlanFile
 from circlecut.reports.workbook import write_workbook
 from circlecut.settings import Settings
+from circlecut.stored.plan import PlanFile
 
 # No JSON string holds a raw line break, so this never matches inside one.
 _POINT = re.compile(r"\[\n +([-+.\de]+),\n +([-+.\de]+)\n +\]")

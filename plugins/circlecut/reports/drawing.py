@@ -10,10 +10,10 @@ from enum import Enum
 from typing import NamedTuple
 
 from circlecut.reports.pieces import Edge, Piece
-from circlecut.reports.plan_json import JobEntry, PatternEntry
 from circlecut.reports.punching import Feed, feed
 from circlecut.reports.shearing import Shearing, offcut_name, shear, strip_name
 from circlecut.reports.text import die_name, figure, size_name
+from circlecut.stored.plan import JobEntry, PatternEntry
 from circlecut.verify import TOLERANCE
 
 INK = "#000000"

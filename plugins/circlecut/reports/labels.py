@@ -5,9 +5,9 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from circlecut.reports.plan_json import JobEntry, job_label
 from circlecut.reports.shearing import Gauge, Part
 from circlecut.reports.text import one_line
+from circlecut.stored.plan import JobEntry, job_label
 
 _LONGEST_MATERIAL = 60
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from circlecut.reports.pieces import Edge, Piece
-from circlecut.reports.plan_json import StripEntry
+from circlecut.stored.plan import StripEntry
 from circlecut.verify import TOLERANCE
 
 _IN_LINE = 10 * TOLERANCE

@@ -11,7 +11,7 @@ from itertools import count, product
 from typing import Literal, NamedTuple
 
 from circlecut.reports.pieces import Edge, EdgeName, Piece
-from circlecut.reports.plan_json import PatternEntry
+from circlecut.stored.plan import PatternEntry
 
 _USUAL_REACH = 1000.0
 """Few back gauges travel farther, in mm, so a cut is gauged from its other side if that helps."""

@@ -3,8 +3,8 @@
 from html import escape
 
 from circlecut.reports.drawing import Circle, Group, Line, Polygon, Shape, Text, draw_pattern
-from circlecut.reports.plan_json import JobEntry, PatternEntry
 from circlecut.reports.text import figure, one_line, size_name
+from circlecut.stored.plan import JobEntry, PatternEntry
 
 
 def pattern_svg(job: JobEntry, pattern: PatternEntry) -> str:

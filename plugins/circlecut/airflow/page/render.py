@@ -8,8 +8,8 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from circlecut.model import counted, verdict
-from circlecut.reports.plan_json import job_label
 from circlecut.reports.text import pattern_number
+from circlecut.stored.plan import job_label
 
 _templates = Environment(
     loader=PackageLoader(__package__),

@@ -14,12 +14,15 @@ from starlette.datastructures import UploadFile
 
 from circlecut.airflow.page.access import can_edit, same_site
 from circlecut.airflow.page.render import render
+from circlecut.book.book import Book
+from circlecut.book.intake import Intake
 from circlecut.nightly import disk, inbox
-from circlecut.nightly.book import Book
 from circlecut.nightly.folders import Folders
-from circlecut.nightly.intake import Intake
-from circlecut.orders import InputError, load_stock, read_orders
+from circlecut.nightly.records import read_records
+from circlecut.orders import read_orders
 from circlecut.settings import load_settings
+from circlecut.stock import load_stock
+from circlecut.tables import InputError
 
 router = APIRouter(dependencies=[Depends(can_edit), Depends(same_site)])
 
@@ -67,7 +70,7 @@ def _preview(request: Request, name: str, content: bytes) -> Response:
     stock, ticket = load_stock(settings), uuid.uuid4().hex
     path = disk.make_folder(_held(folders) / ticket) / name
     disk.write(path, content)
-    rehearsal = Intake(Book.read(folders.records), run="", number=0)
+    rehearsal = Intake(Book(read_records(folders.records)), run="", number=0)
     try:
         rehearsal.check_new(name, sha256=disk.sha256(path))
         file = read_orders(path, settings, stock)

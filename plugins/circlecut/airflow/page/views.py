@@ -8,15 +8,16 @@ from fastapi.responses import FileResponse
 
 from circlecut.airflow.page.access import IsEditor
 from circlecut.airflow.page.render import render
-from circlecut.jobs import require_stock
-from circlecut.nightly.book import Book
+from circlecut.book.book import Book
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.night import BAD_DATA
-from circlecut.nightly.records import Record
+from circlecut.nightly.records import read_records
 from circlecut.nightly.status import Status
-from circlecut.reports.plan_json import PlanFile, read_plan
+from circlecut.planning.files import require_stock
 from circlecut.reports.svg import pattern_svg
 from circlecut.settings import Settings, load_settings
+from circlecut.stored.plan import PlanFile, read_plan
+from circlecut.stored.records import Record
 
 router = APIRouter()
 
@@ -47,7 +48,7 @@ def overview(request: Request, editor: IsEditor, page: int = 0) -> Response:
 @router.get("/runs/{run}")
 def run_page(request: Request, run: str) -> Response:
     folders = _folders()
-    book = Book.read(folders.records)
+    book = Book(read_records(folders.records))
     record = next((record for record in book.records if record.run == run), None)
     if not record:
         raise HTTPException(404, "There is no such run.")
@@ -57,7 +58,7 @@ def run_page(request: Request, run: str) -> Response:
 @router.get("/dag-runs/{run_id:path}")
 def dag_run_page(request: Request, run_id: str) -> Response:
     folders = _folders()
-    book = Book.read(folders.records)
+    book = Book(read_records(folders.records))
     record = next((record for record in book.records[::-1] if record.origin == run_id), None)
     if not record:
         return render(request, "message.html", message=_NO_SCHEDULE)

@@ -11,9 +11,9 @@ from circlecut.reports.drawing import INK, PAPER, Style
 from circlecut.reports.fonts import Fonts
 from circlecut.reports.labels import Labels
 from circlecut.reports.pdf.pen import Column, Pen
-from circlecut.reports.plan_json import PlanFile
 from circlecut.reports.shearing import Step
 from circlecut.reports.text import figure, one_line
+from circlecut.stored.plan import PlanFile
 
 _LEFT, _RIGHT, _WIDTH = 12.0, 198.0, 186.0
 _BODY_TOP, _BODY_BOTTOM = 38.0, 272.0

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from circlecut.reports.cards import Card
 from circlecut.reports.labels import Labels
-from circlecut.reports.plan_json import PlanFile
 from circlecut.reports.workbook import orders, shop
 from circlecut.reports.workbook.alerts import find_alerts
 from circlecut.reports.workbook.summary import fill_summary
 from circlecut.reports.workbook.tabs import Tab
 from circlecut.reports.workbook.xlsx import save
+from circlecut.stored.plan import PlanFile
 
 
 def write_workbook(plan: PlanFile, cards: Sequence[Card], path: Path, say: Labels) -> None:

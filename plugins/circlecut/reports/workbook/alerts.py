@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from circlecut.reports.cards import diameters
 from circlecut.reports.labels import Labels
-from circlecut.reports.plan_json import JobEntry, PlanFile, Source
 from circlecut.reports.text import die_name, one_line
+from circlecut.stored.plan import JobEntry, PlanFile, Source
 
 Alerts = dict[str, list[str]]
 """Messages by the label key of their kind, the gravest kind first."""

@@ -1,7 +1,7 @@
 """Columns that several tabs have."""
 
-from circlecut.reports.plan_json import JobEntry, SheetEntry, WaitingLine
 from circlecut.reports.workbook.tabs import Row
+from circlecut.stored.plan import JobEntry, SheetEntry, WaitingLine
 
 _CUBIC_MM_PER_CUBIC_M = 1e9
 

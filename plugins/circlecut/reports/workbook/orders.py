@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from circlecut.reports.cards import diameters
 from circlecut.reports.labels import Labels
-from circlecut.reports.plan_json import PlanFile, Source
 from circlecut.reports.text import pattern_number
 from circlecut.reports.workbook.alerts import Alerts, is_late
 from circlecut.reports.workbook.columns import material_columns
 from circlecut.reports.workbook.tabs import Row
+from circlecut.stored.plan import PlanFile, Source
 
 
 def output(plan: PlanFile) -> Iterator[Row]:

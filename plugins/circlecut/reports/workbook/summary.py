@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from circlecut.reports.cards import Card, disc_area
 from circlecut.reports.labels import Labels
-from circlecut.reports.plan_json import JobEntry, PlanFile, SheetEntry
 from circlecut.reports.text import one_line
 from circlecut.reports.workbook.alerts import Alerts
 from circlecut.reports.workbook.columns import material_columns, sheet_columns, weight
 from circlecut.reports.workbook.tabs import Row, Tab, Value
+from circlecut.stored.plan import JobEntry, PlanFile, SheetEntry
 
 _ALERTS_OF_A_KIND = 5
 _LONGEST_ALERT = 400

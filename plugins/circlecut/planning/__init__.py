@@ -1,0 +1,1 @@
+"""Open lines and stock -> one job for each material -> verified plans."""

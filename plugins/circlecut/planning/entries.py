@@ -1,0 +1,96 @@
+"""From a result to its entry in plan.json: patterns in working order, and each line traced."""
+
+from collections import Counter, defaultdict, deque
+from collections.abc import Sequence
+from datetime import date
+
+from circlecut.model import Pattern, Result
+from circlecut.stored.plan import (
+    BlankEntry,
+    Fill,
+    JobEntry,
+    LineEntry,
+    PatternEntry,
+    RulesEntry,
+)
+
+
+def job_entry(result: Result, lines: Sequence[LineEntry], density: float | None = None) -> JobEntry:
+    """`lines` give what was asked for; they come back in the same order with what was planned."""
+    problem, produced = result.problem, result.plan.produced
+    patterns, fills = _work_through(result.plan.patterns, lines)
+    traced = []
+    for line, line_fills in zip(lines, fills, strict=True):
+        made = sum(fill.discs for fill in line_fills)
+        update = {"quantity": made, "missing": line.quantity - made, "fills": tuple(line_fills)}
+        traced.append(line.model_copy(update=update))
+    return JobEntry(
+        material=problem.material,
+        thickness_mm=problem.thickness,
+        method=result.method,
+        rounding=result.rounding,
+        status=result.status,
+        family=result.family,
+        lp_sheets=round(result.lp_sheets, 6),
+        sheets_rounded_up=result.sheets_rounded_up,
+        sheets=result.sheets,
+        gap=None if result.gap is None else round(result.gap, 8),
+        utilisation=result.utilisation,
+        cost=result.plan.cost,
+        solve_seconds=round(result.solve_seconds, 3),
+        density_kg_m3=density,
+        rules=RulesEntry.of(problem.rules),
+        blanks=tuple(
+            BlankEntry(
+                id=blank.id,
+                diameter_mm=blank.diameter,
+                allowance_mm=blank.allowance,
+                max_rows=blank.max_rows,
+                demand=min(blank.demand, produced[blank.id]),
+                produced=produced[blank.id],
+                missing=max(0, blank.demand - produced[blank.id]),
+            )
+            for blank in problem.blanks
+        ),
+        lines=tuple(traced),
+        patterns=tuple(PatternEntry.of(pattern, count) for pattern, count in patterns),
+    )
+
+
+def _work_through(
+    patterns: Sequence[tuple[Pattern, int]], lines: Sequence[LineEntry]
+) -> tuple[list[tuple[Pattern, int]], list[list[Fill]]]:
+    """Cut next whatever serves the most urgent open line, then whatever changes fewest dies.
+
+    Each pattern's discs go to the open lines of their blank, the earliest due first.
+    """
+    due = [line.due or date.max for line in lines]
+    wanted = [line.quantity for line in lines]
+    queues: dict[str, deque[int]] = defaultdict(deque)
+    for index in sorted(range(len(lines)), key=due.__getitem__):
+        queues[lines[index].blank].append(index)
+
+    todo = [(pattern, count, pattern.discs) for pattern, count in patterns]
+    ordered: list[tuple[Pattern, int]] = []
+    fills: list[list[Fill]] = [[] for _line in lines]
+    dies: Counter[str] = Counter()
+
+    def priority(entry: tuple[Pattern, int, Counter[str]]) -> tuple[date, int, int]:
+        _pattern, count, discs = entry
+        urgency = min((due[queues[blank][0]] for blank in discs if queues[blank]), default=date.max)
+        return urgency, len(discs.keys() ^ dies.keys()), -count
+
+    while todo:
+        todo.sort(key=priority)
+        pattern, count, dies = todo.pop(0)
+        ordered.append((pattern, count))
+        for blank, per_sheet in dies.items():
+            queue, discs = queues[blank], per_sheet * count
+            while discs and queue:
+                taken = min(discs, wanted[queue[0]])
+                fills[queue[0]].append(Fill(pattern=len(ordered), discs=taken))
+                discs -= taken
+                wanted[queue[0]] -= taken
+                if not wanted[queue[0]]:
+                    queue.popleft()
+    return ordered, fills

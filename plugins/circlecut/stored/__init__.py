@@ -1,0 +1,1 @@
+"""plan.json and the run records: their types, versions and migrations."""

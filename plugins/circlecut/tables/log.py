@@ -1,0 +1,95 @@
+"""Collects the findings and notes on one file, so that all of them are told at once."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import groupby
+
+from circlecut.tables.errors import CellError, Finding, InputError
+from circlecut.tables.grid import Position, Tab, address, position, show
+from circlecut.tables.limits import MAX_FINDINGS
+
+WARNING = "warning: "
+"""Begins a note that a planner must see: it is flagged in the schedule."""
+
+_MOST_LISTED = 8
+_MOST_NOTES = 40
+_LONGEST_VALUE = 80
+
+
+class Log:
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.incomplete = False
+        self._findings: dict[Finding, None] = {}
+        self._notes: dict[tuple[str, str], None] = {}
+        self._rows: dict[tuple[str, str], set[int]] = defaultdict(set)
+
+    @property
+    def has_findings(self) -> bool:
+        return bool(self._findings)
+
+    def refuse(self, tab: Tab, place: Position, error: CellError) -> None:
+        row, column = place
+        value = shorten(show(tab.columns[column][row]))
+        cell = address(row, column)
+        self._findings[Finding(self.file, tab.name, cell, value, error.cause, error.remedy)] = None
+        if len(self._findings) > MAX_FINDINGS:
+            self._findings.popitem()
+            self.refuse_file(f"there are more than {MAX_FINDINGS:,} problems", "Mend these first")
+            self.raise_findings()
+
+    def refuse_file(self, cause: str, remedy: str, tab: str = "") -> None:
+        self._findings[Finding(self.file, tab, "", "", cause, remedy)] = None
+
+    def raise_findings(self) -> None:
+        """Raise `InputError` if anything was refused, with each tab's findings in reading order."""
+        if not self._findings:
+            return
+        tabs = {tab: rank for rank, tab in enumerate(dict.fromkeys(f.tab for f in self._findings))}
+
+        def reading_order(finding: Finding) -> tuple[bool, int, Position]:
+            return not finding.cell, tabs[finding.tab], position(finding.cell or "A1")
+
+        raise InputError(sorted(self._findings, key=reading_order), self.incomplete)
+
+    def note(self, text: str, tab: str = "") -> None:
+        self._notes[tab, text] = None
+
+    def note_rows(self, tab: Tab, what: str, rows: Iterable[int]) -> None:
+        """Rows noted for the same reason make one note, however many they are."""
+        self._rows[tab.name, what].update(rows)
+
+    def notes(self, beginning: str = "") -> tuple[str, ...]:
+        """Those that begin so, the warnings first."""
+        rows = ((tab, f"{what}: {_spans(r)}") for (tab, what), r in self._rows.items() if r)
+        found = sorted((*self._notes, *rows), key=lambda note: not note[1].startswith(WARNING))
+        notes = [_on_tab(tab, text) for tab, text in found if text.startswith(beginning)]
+        if len(notes) > _MOST_NOTES:
+            notes[_MOST_NOTES:] = [f"and {len(notes) - _MOST_NOTES:,} more notes"]
+        return tuple(notes)
+
+
+def shorten(text: str) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "…"
+
+
+def listing(items: Iterable[str]) -> str:
+    """The first few items, and how many more there are."""
+    items = list(items)
+    more = len(items) - _MOST_LISTED
+    return ", ".join(items[:_MOST_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _on_tab(tab: str, text: str) -> str:
+    return f"tab {tab}: {text}" if tab else text
+
+
+def _spans(rows: set[int]) -> str:
+    spans = []
+    for _offset, run in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0]):
+        first, *rest = (row + 1 for _index, row in run)
+        spans.append(f"{first}-{rest[-1]}" if rest else str(first))
+    return f"{'rows' if len(rows) > 1 else 'row'} {listing(spans)}"
