@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from circlecut.model import Sheet
 from circlecut.patterns import dense, sparse
 from circlecut.patterns.blocks import BLOCK, Blocks, Frame, size_of
 from circlecut.patterns.families import Family
-from circlecut.patterns.generator import Candidate, Ints, Request
+from circlecut.patterns.generator import Candidate, Ints, Request, size_by_size
 from circlecut.patterns.geometry import Motion
 from circlecut.patterns.shapes import SHAPES
 from circlecut.patterns.strips import Catalogue
@@ -47,29 +48,36 @@ class Guillotine:
         return float(min(self.step * coarsening, 0.99 * narrowest))
 
     def __call__(self, request: Request) -> list[Candidate]:
+        return size_by_size(request, partial(self._find, request))
+
+    def _find(self, request: Request, sheet: Sheet, least: float) -> list[Any]:
         rules = self.catalogue.rules
-        length, width = map(float, rules.usable(request.sheet))
+        length, width = map(float, rules.usable(sheet))
         areas = np.array([blank.area for blank in self.catalogue.blanks])
         needs = np.full(len(areas), _FULL_SHEET) if request.needs is None else request.needs
         wanted = request.values * (needs > 0)
         if min(length, width) <= 0 or wanted.max() <= 0:
             return []
-        scale = _FULL_SHEET / ((wanted / areas).max() * request.sheet.area)
+        scale = _FULL_SHEET / ((wanted / areas).max() * sheet.area)
         values = np.rint(np.minimum(wanted * scale, _FULL_SHEET)).astype(np.int64)
-        floor = int(min(request.floor * scale, _FULL_SHEET))
+        floor = int(min(least * scale, _FULL_SHEET))
         limited = np.flatnonzero((values > 0) & (needs * areas < length * width) & bool(self.hope))
         corners = self.catalogue.corner_blanks(values)
-        seeds = self._seeds(values, corners, limited, needs[limited], request.tidy)
+        straight, angled, strip = (int(charge * scale) for charge in request.charges)
+        corners[values[corners] <= angled + strip] = -1
+        charge = (
+            (strip + straight, strip + angled) if strip else (request.tidy * _STRIP_PENALTY,) * 2
+        )
+        floor -= straight
+        seeds = self._seeds(values, corners, limited, needs[limited], charge)
         if rules.max_stages:  # a corner costs a stage, so a strip may be better off without
-            seeds += self._seeds(
-                values, np.full_like(corners, -1), limited, needs[limited], request.tidy
-            )
+            seeds += self._seeds(values, np.full_like(corners, -1), limited, needs[limited], charge)
         par = floor / (length * width)
         frame = Frame(
             dense.grow if self.hope is None else sparse.grow,
             length,
             width,
-            step=self.step_on(request.sheet),
+            step=self.step_on(sheet),
             blade=float(rules.blade_length or math.inf),
             floor=floor,
             density=par + (self.hope or 0) * (_best_density(seeds) - par),
@@ -78,7 +86,9 @@ class Guillotine:
         )
         return self._best(self.family(seeds, frame), floor, request.most)
 
-    def _seeds(self, values: Ints, corners: Ints, limited: Ints, needs: Ints, tidy: bool) -> Blocks:
+    def _seeds(
+        self, values: Ints, corners: Ints, limited: Ints, needs: Ints, charge: tuple[int, int]
+    ) -> Blocks:
         catalogue = self.catalogue
         useful = np.flatnonzero(values[catalogue.blank] > 0)
         blank, discs = catalogue.blank[useful], catalogue.discs[useful]
@@ -96,7 +106,8 @@ class Guillotine:
             values[blank] * discs
             + np.append(values, 0)[corners].sum(axis=1)
             - (held - counted) @ values[limited]
-            - tidy * _STRIP_PENALTY * (1 + records["corners"])
+            - charge[0]
+            - charge[1] * records["corners"].astype(np.int64)
         ).clip(0, _FULL_SHEET)
 
         def tree(i: int) -> Tree:
@@ -107,14 +118,14 @@ class Guillotine:
 
         return Blocks(records, counted.astype(np.int32), tree)
 
-    def _best(self, found: Blocks, floor: int, most: int) -> list[Candidate]:
+    def _best(self, found: Blocks, floor: int, most: int) -> list[Any]:
         records = found.records
         order = np.flatnonzero(records["value"] > floor)
         order = order[np.lexsort((records["length"][order], -records["value"][order]))]
         distinct = np.diff(records["value"][order], prepend=0) != 0
         trim = self.catalogue.rules.edge_trim
         return [
-            Candidate(
+            (
                 tuple(tree.discs.get(blank, 0) for blank in range(len(self.catalogue.blanks))),
                 partial(tree.lay_out, Motion(origin=(trim, trim))),
             )

@@ -56,6 +56,34 @@ class Split:
 Layout = Leaf | Split
 
 
+class Effort(NamedTuple):
+    """The work on one sheet. A straight cut is parallel to a side of the sheet."""
+
+    straight_cuts: int = 0
+    angled_cuts: int = 0
+    strips: int = 0
+
+
+def parting(layout: Layout | None) -> Effort:
+    if layout is None:
+        return Effort()
+    if isinstance(layout, Leaf):
+        lines, parts = [c[0] for c in layout.corners], [c[1] for c in layout.corners]
+    else:
+        lines, parts = list(layout.lines), list(layout.parts)  # type: ignore[arg-type]
+    straight = sum(min(map(abs, line.normal)) < 1e-6 for line in lines)
+    own = Effort(straight, len(lines) - straight, int(isinstance(layout, Leaf)))
+    return Effort(*map(sum, zip(own, *map(parting, parts), strict=True)))
+
+
+def effort(layout: Layout, sheet: Sheet, rules: ShopRules, min_offcut: float) -> Effort | None:
+    """The counts of the pattern that `shear` gives."""
+    if not (pattern := shear(layout, sheet, rules, min_offcut)):
+        return None
+    straight = sum(min(abs(a[0] - b[0]), abs(a[1] - b[1])) < 1e-3 for a, b in pattern.cuts)
+    return Effort(straight, len(pattern.cuts) - straight, len(pattern.strips))
+
+
 def leaf(
     blank: str, outline: Polygon, centres: Sequence[Point], motion: Motion, along: Point = (1, 0)
 ) -> Leaf:

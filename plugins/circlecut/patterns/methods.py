@@ -1,11 +1,14 @@
 """Which generators each method prices with, cheap ones first."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from circlecut.model import Method, Problem, ProblemError, ShopRules
+import numpy as np
+
+from circlecut.model import Blank, Method, Problem, ProblemError, Sheet, ShopRules
 from circlecut.patterns import families
 from circlecut.patterns.families import Family
-from circlecut.patterns.generator import Generator
+from circlecut.patterns.generator import Generator, Request, Size
 from circlecut.patterns.guillotine import Guillotine
 from circlecut.patterns.paper import ThreeSegments
 from circlecut.patterns.strips import Catalogue
@@ -63,6 +66,13 @@ def generators_for(problem: Problem, method: Method) -> Generators:
     step = max(map(exhaustive.step_on, problem.sheets))
     deep: list[Generator] = [Guillotine(catalogue, family, 1, hope=0.7)]
     return Generators([plain], quick, [*slow, exhaustive], deep, f"{name} on a {step:.2g} mm grid")
+
+
+def compile_kernels(progress: Callable[[str], None]) -> None:
+    """Compile the kernels or load them from the cache, so that no time limit pays for it."""
+    problem = Problem([Blank(20, 1)], [Sheet(100, 50)])
+    for generator in generators_for(problem, "best").slow:
+        generator(Request([Size(problem.sheets[0])], np.ones(1)))
 
 
 def _family(method: Method, rules: ShopRules) -> tuple[Family, str]:

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from circlecut.model import FIT, Blank, Point, ShopRules
+from circlecut.model import FIT, Blank, Point, Sheet, ShopRules
 from circlecut.patterns import paper_kernel
-from circlecut.patterns.generator import Candidate, Request
+from circlecut.patterns.generator import Candidate, Request, size_by_size
 from circlecut.patterns.geometry import LEAN, SQRT3, Motion, crossing, level
 from circlecut.patterns.layout import Layout, leaf, split
 from circlecut.patterns.shapes import PARALLELOGRAM, RECTANGLE, TRAPEZOID, Shape
@@ -49,22 +49,19 @@ class ThreeSegments:
         self._owners = np.array(owners, np.int64)
 
     def __call__(self, request: Request) -> list[Candidate]:
-        length, width = map(float, self._rules.usable(request.sheet))
+        return size_by_size(request, partial(self._find, request))
+
+    def _find(self, request: Request, sheet: Sheet, floor: float) -> list[Any]:
+        length, width = map(float, self._rules.usable(sheet))
         if not 0 < width * LEAN <= length or 2 * width * LEAN > self._blade:
             return []
         strips = self._strips.copy()
         strips["value"] = request.values[self._owners]
         worths = paper_kernel.dividing_lines(strips, length, width, self._blade)
         best = np.unique(worths, return_index=True)[1][::-1][: min(request.most, _MOST_CANDIDATES)]
-        return [
-            self._candidate(strips, int(y), length, width)
-            for y in best
-            if worths[y] > request.floor
-        ]
+        return [self._candidate(strips, int(y), length, width) for y in best if worths[y] > floor]
 
-    def _candidate(
-        self, strips: paper_kernel.Strips, y: int, length: float, width: float
-    ) -> Candidate:
+    def _candidate(self, strips: paper_kernel.Strips, y: int, length: float, width: float) -> Any:
         sheet = Motion(origin=(self._rules.edge_trim, self._rules.edge_trim))
         base = y + width * LEAN
         side = max(0.0, length - y - base)
@@ -88,7 +85,7 @@ class ThreeSegments:
             outline = sheet.points(RECTANGLE.outline(length, width))
             return split(outline, lines, [self._lay_out(segment) for segment in segments])
 
-        return Candidate(tuple(discs), layout)
+        return tuple(discs), layout
 
     def _segment(
         self, strips: paper_kernel.Strips, shape: Shape, base: float, height: float, motion: Motion
