@@ -85,3 +85,38 @@ def test_the_examples_in_the_shipped_file_are_valid(config):
 def test_every_setting_is_in_the_manual():
     manual = (PROJECT / "docs" / "settings.md").read_text()
     assert [name for name in Settings.model_fields if f"`{name}`" not in manual] == []
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_settings_open_however_notepad_saves_them(tmp_path, monkeypatch, encoding):
+    text = 'date_order = "DMY"\r\n[sources.a]\r\nfiles = "Aufträge*"\r\nkind = "Open List"\r\n'
+    mark = "\ufeff" * (encoding == "utf-16-be")
+    (tmp_path / "circlecut.toml.txt").write_bytes((mark + text).encode(encoding))
+    monkeypatch.chdir(tmp_path)
+    settings = load_settings()
+    name, source = settings.source_of("AUFTRÄGE 1.csv")
+    assert (settings.date_order, name, source.kind) == ("dmy", "a", "open list")
+    assert settings.source_of("other.csv") is None
+
+
+def test_the_rate_is_set_apart_from_the_rest_of_its_table(tmp_path, monkeypatch):
+    (file := tmp_path / "c.toml").write_text("[work]\nhourly_rate = 1\ncut_seconds = 9\n")
+    monkeypatch.setenv("CIRCLECUT_HOURLY_RATE", "2")
+    works = [load_settings(file, hourly_rate=rate).work for rate in (None, 3)]
+    assert [(work.hourly_rate, work.cut_seconds) for work in works] == [(2, 9), (3, 9)]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[work]\nhourly_rat = 1", "work.hourly_rat .*did you mean hourly_rate"),
+        ("[work]\nfill_days = 1", "move it above"),
+        ("[sources.erp]\nkind = 'additions'", "sources.erp.files .*required"),
+        ("coil_lengths = [3000, 1000]", "the shortest and then the longest"),
+        ('root = "C:\\plant"', "single quotes"),
+    ],
+)
+def test_a_fault_in_a_table_is_named(tmp_path, text, cause):
+    (file := tmp_path / "c.toml").write_text(text)
+    with pytest.raises(SettingsError, match=cause):
+        load_settings(file)

@@ -40,6 +40,7 @@ _FLAGS = {
     "blade_length": _flag(float, "--blade-length", "The longest cut.", "MM"),
     "max_stages": _flag(int, "--max-stages", "The most stages of cuts.", "N"),
     "time_limit": _flag(float, "--time-limit", "Seconds for each material (60).", "S"),
+    "hourly_rate": _flag(float, "--hourly-rate", "What an hour at the shear costs.", "PRICE"),
     "language": _flag(Literal["en", "zh"], "--language", "The documents' labels (en)."),
 }
 

@@ -1,33 +1,34 @@
-"""Settings: a flag or DAG param beats the environment, which beats `circlecut.toml`."""
+"""Every setting, under the name that it has in `circlecut.toml` (see docs/settings.md)."""
 
 from __future__ import annotations
 
 import dataclasses
-import difflib
 import json
-import os
 import re
-import tomllib
-from collections.abc import Mapping
 from datetime import date, datetime, time
+from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
 
-from circlecut.model import MAX_ROWS, Method, Rounding, Sheet, ShopRules
+from circlecut.model import MAX_ROWS, MAX_SHEET_SIDE, Method, Rounding, Sheet, ShopRules
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Rows = Annotated[int, Field(ge=1, le=MAX_ROWS)]
-
-_INCLUDED = Path("include", "circlecut.toml")
-_CONFIG_FILES = Path("circlecut.toml"), _INCLUDED, Path(__file__).parents[2] / _INCLUDED
-_PREFIX = "CIRCLECUT_"
-_PATHS = ("root", "inbox", "schedules", "archive", "rejected", "stock", "pdf_font")
-# Naming the first of a pair overrules what weaker sources said of the second.
-_OVERRULES = {"stock": "sheets", "allowance": "allowance_by_thickness"}
+Days = Annotated[int, Field(ge=0, le=36_500)]
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda x: [x] if isinstance(x, str) else x)]
+Kind = Literal["orders", "additions", "open list"]
+_AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 
 
 class SettingsError(ValueError):
@@ -42,15 +43,48 @@ def parse_sheet(text: str) -> Sheet:
     return Sheet(float(size[1]), float(size[2]))
 
 
-class Settings(BaseModel):
-    """Every setting, under the name that it has in `circlecut.toml` (see docs/settings.md)."""
-
+class _Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
+
+class Reading(_Table):
+    """The header that holds each role, and the headers of columns that do not matter."""
+
+    columns: dict[str, str] = {}
+    ignore: Names = ()
+
+
+class Source(Reading):
+    """Order files whose names match `files`, and what such a file says."""
+
+    files: Annotated[Names, Field(min_length=1)]
+    kind: Annotated[Kind, _AnyCase] = "orders"
+
+    def matches(self, name: str) -> bool:
+        # A bracket stands for itself, as in "[again]".
+        patterns = (pattern.casefold().replace("[", "[[]") for pattern in self.files)
+        return any(fnmatchcase(name.casefold(), pattern) for pattern in patterns)
+
+
+class WorkTimes(_Table):
+    hourly_rate: NonNegative | None = None
+    sheet_seconds: NonNegative = 30.0
+    cut_seconds: NonNegative = 6.0
+    angled_cut_seconds: NonNegative = 12.0
+    strip_seconds: NonNegative = 6.0
+    setup_seconds: NonNegative = 120.0
+    setup_cut_seconds: NonNegative = 30.0
+
+
+class Settings(_Table):
     format: Literal[1] = 1
 
     stock: Path | None = None
     sheets: tuple[str, ...] = ()
+    stock_list: Reading = Reading()
+    materials: dict[str, Names] = {}
+    coil_lengths: tuple[Positive, Positive] = (1000.0, 3000.0)
+    keep_leftovers: bool = False
 
     allowance: NonNegative = 8.0
     allowance_by_thickness: dict[Positive, NonNegative] = {}
@@ -66,18 +100,21 @@ class Settings(BaseModel):
     edge_margin: NonNegative | None = None
     edge_trim: NonNegative = 0.0
 
-    method: Method = "best"
-    rounding: Rounding = "trim"
+    method: Annotated[Method, _AnyCase] = "best"
+    rounding: Annotated[Rounding, _AnyCase] = "trim"
     time_limit: Positive = 60.0
     punch_surplus: bool = True
     min_offcut: Positive = 300.0
+    work: WorkTimes = WorkTimes()
 
     aliases: dict[str, tuple[str, ...]] = {}
-    date_order: Literal["dmy", "mdy"] | None = None
+    sources: dict[str, Source] = {}
+    length_unit: Annotated[Literal["mm", "in"], _AnyCase] = "mm"
+    date_order: Annotated[Literal["dmy", "mdy"] | None, _AnyCase] = None
     decimal_mark: Literal[".", ","] | None = None
     encoding: str | None = None
 
-    language: Literal["en", "zh"] = "en"
+    language: Annotated[Literal["en", "zh"], _AnyCase] = "en"
     pdf_font: Path | None = None
 
     root: Path | None = None
@@ -85,7 +122,8 @@ class Settings(BaseModel):
     schedules: Path | None = None
     archive: Path | None = None
     rejected: Path | None = None
-    horizon_days: Annotated[int, Field(ge=0, le=36_500)] | None = None
+    horizon_days: Days | None = None
+    fill_days: Days = 0
     settle_seconds: NonNegative = 2.0
 
     nightly_at: time = time(2)
@@ -95,12 +133,21 @@ class Settings(BaseModel):
     max_solve_tasks: Annotated[int, Field(ge=1)] = 8
     notify_email: tuple[str, ...] = ()
 
-    @field_validator("sheets", "notify_email", mode="before")
+    @field_validator("sheets", "notify_email", "coil_lengths", mode="before")
     @classmethod
     def _split_list(cls, value: object) -> object:
         return [part.strip() for part in value.split(",")] if isinstance(value, str) else value
 
-    @field_validator("allowance_by_thickness", "rows_by_diameter", "aliases", mode="before")
+    @field_validator(
+        "allowance_by_thickness",
+        "rows_by_diameter",
+        "aliases",
+        "materials",
+        "sources",
+        "stock_list",
+        "work",
+        mode="before",
+    )
     @classmethod
     def _parse_table(cls, value: object) -> object:
         try:
@@ -121,6 +168,13 @@ class Settings(BaseModel):
         for size in sizes:
             parse_sheet(size)
         return sizes
+
+    @field_validator("coil_lengths")
+    @classmethod
+    def _check_lengths(cls, lengths: tuple[float, float]) -> tuple[float, float]:
+        if not lengths[0] <= lengths[1] <= MAX_SHEET_SIDE:
+            raise ValueError(f"give the shortest and then the longest, up to {MAX_SHEET_SIDE:g} mm")
+        return lengths
 
     @field_validator("timezone")
     @classmethod
@@ -145,74 +199,12 @@ class Settings(BaseModel):
     def rows_for(self, diameter: float) -> int:
         return self.rows_by_diameter.get(diameter, self.max_rows)
 
+    def source_of(self, file: str) -> tuple[str, Source] | None:
+        """The first source that a file's name matches, with the source's name."""
+        return next((item for item in self.sources.items() if item[1].matches(file)), None)
+
     def now(self) -> datetime:
         return datetime.now(ZoneInfo(self.timezone))
 
     def today(self) -> date:
         return self.now().date()
-
-
-def load_settings(config: Path | str | None = None, **overrides: object) -> Settings:
-    """Merge the three sources. An override of `None` counts as not given."""
-    file = Path(config) if config else _find_config()
-    layers: list[tuple[str, Path, Mapping[str, object]]] = [
-        (str(file), file.parent, _read_toml(file)) if file else ("", Path(), {}),
-        ("the environment", Path(), _read_environment()),
-        ("the options", Path(), overrides),
-    ]
-    values: dict[str, Any] = {}
-    sources: dict[str, str] = {}
-    for source, base, layer in layers:
-        given = {name: value for name, value in layer.items() if value is not None}
-        for name in given.keys() & _OVERRULES.keys():
-            values.pop(_OVERRULES[name], None)
-        for name, value in given.items():
-            is_path = name in _PATHS and isinstance(value, str | Path)
-            values[name] = (base / Path(str(value)).expanduser()).absolute() if is_path else value
-            sources[name] = source
-    try:
-        return Settings(**values)
-    except ValidationError as error:
-        raise SettingsError("\n".join(_explain(e, sources) for e in error.errors())) from None
-
-
-def _find_config() -> Path | None:
-    if named := os.environ.get("CIRCLECUT_CONFIG"):
-        return Path(named)
-    return next((file for file in _CONFIG_FILES if file.exists()), None)
-
-
-def _read_environment() -> dict[str, str | None]:
-    """A misspelt name is passed on, to be refused. Others, such as Kubernetes sets, are not."""
-    given = {
-        name.removeprefix(_PREFIX).lower(): value or None
-        for name, value in os.environ.items()
-        if name.startswith(_PREFIX)
-    }
-    return {
-        name: value
-        for name, value in given.items()
-        if difflib.get_close_matches(name, Settings.model_fields, n=1, cutoff=0.85)
-    }
-
-
-def _read_toml(file: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(file.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise SettingsError(f"{file}: {error.strerror}") from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise SettingsError(f"{file} is not valid TOML in UTF-8: {error}") from None
-
-
-def _explain(error: Mapping[str, Any], sources: Mapping[str, str]) -> str:
-    cause: str = error["msg"].removeprefix("Value error, ")
-    if not error["loc"]:
-        return cause
-    name = str(error["loc"][0])
-    if error["type"] == "extra_forbidden":
-        nearest = difflib.get_close_matches(name, Settings.model_fields, n=1)
-        cause = "no such setting" + (f"; did you mean {nearest[0]}?" if nearest else "")
-    elif error["type"] != "value_error":
-        cause += f", not {error['input']!r}"
-    return f"{name} (from {sources[name]}): {cause}"

@@ -1,0 +1,116 @@
+"""Finds the settings in their three places, and explains what is wrong with them."""
+
+import codecs
+import difflib
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from circlecut.settings.schema import Settings, SettingsError, Source, WorkTimes
+
+_FOLDERS = Path(), Path("include"), Path(__file__).parents[3] / "include"
+_FILE_NAMES = "circlecut.toml", "circlecut.toml.txt"  # Notepad adds .txt, and Windows hides it
+_PREFIX = "CIRCLECUT_"
+_PATHS = ("root", "inbox", "schedules", "archive", "rejected", "stock", "pdf_font")
+# Naming the first of a pair overrules what weaker sources said of the second.
+_OVERRULES = {"stock": "sheets", "allowance": "allowance_by_thickness"}
+_RATE = "hourly_rate"
+"""The one key of a table that a flag, a param or a variable can set by itself."""
+
+
+def load_settings(config: Path | str | None = None, **overrides: object) -> Settings:
+    """Merge the three sources. An override of `None` counts as not given."""
+    file = Path(config) if config else find_config()
+    layers: list[tuple[str, Path, Mapping[str, object]]] = [
+        (str(file), file.parent, _read_toml(file)) if file else ("", Path(), {}),
+        ("the environment", Path(), read_environment()),
+        ("the options", Path(), overrides),
+    ]
+    values: dict[str, Any] = {}
+    sources: dict[str, str] = {}
+    for source, base, layer in layers:
+        given = {name: value for name, value in layer.items() if value is not None}
+        for name in given.keys() & _OVERRULES.keys():
+            values.pop(_OVERRULES[name], None)
+        if "work" in given:
+            values.pop(_RATE, None)
+        for name, value in given.items():
+            is_path = name in _PATHS and isinstance(value, str | Path)
+            values[name] = (base / Path(str(value)).expanduser()).absolute() if is_path else value
+            sources[name] = source
+    rate = values.pop(_RATE, None)
+    try:
+        settings = Settings(**values)
+        if rate is None:
+            return settings
+        work = WorkTimes(**dict(settings.work) | {_RATE: rate})
+        return settings.model_copy(update={"work": work})
+    except ValidationError as error:
+        raise SettingsError("\n".join(_explain(e, sources) for e in error.errors())) from None
+
+
+def find_config() -> Path | None:
+    if named := os.environ.get("CIRCLECUT_CONFIG"):
+        return Path(named)
+    files = (folder / name for folder in _FOLDERS for name in _FILE_NAMES)
+    return next((file for file in files if file.exists()), None)
+
+
+def read_environment() -> dict[str, str | None]:
+    """A misspelt name is passed on, to be refused. Others, such as Kubernetes sets, are not."""
+    given = {
+        name.removeprefix(_PREFIX).lower(): value or None
+        for name, value in os.environ.items()
+        if name.startswith(_PREFIX)
+    }
+    return {
+        name: value
+        for name, value in given.items()
+        if difflib.get_close_matches(name, [*Settings.model_fields, _RATE], n=1, cutoff=0.85)
+    }
+
+
+def read_text(file: Path) -> str:
+    """In any encoding that Notepad offers. Its "ANSI" is the file's own `encoding`, or Western."""
+    data = file.read_bytes()
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        named = re.search(rb"""(?m)^\s*encoding\s*=\s*["']([\w-]+)""", data)
+        return data.decode(named[1].decode() if named else "cp1252")
+
+
+def _read_toml(file: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(file))
+    except OSError as error:
+        raise SettingsError(f"{file}: {error.strerror}") from None
+    except (UnicodeDecodeError, LookupError) as error:
+        raise SettingsError(f"{file} cannot be read; save it as UTF-8 ({error})") from None
+    except tomllib.TOMLDecodeError as error:
+        hint = "; put a path with \\ in single quotes" * bool(re.search("escape|hex", str(error)))
+        raise SettingsError(f"{file} is not valid TOML: {error}{hint}") from None
+
+
+def _explain(error: Mapping[str, Any], sources: Mapping[str, str]) -> str:
+    cause: str = error["msg"].removeprefix("Value error, ")
+    if not (place := [*map(str, error["loc"])]):
+        return cause
+    if error["type"] == "extra_forbidden":
+        table = Settings if len(place) == 1 else WorkTimes if place[0] == "work" else Source
+        cause = "no such setting"
+        if nearest := difflib.get_close_matches(place[-1], table.model_fields, n=1, cutoff=0.7):
+            cause += f"; did you mean {nearest[0]}?"
+        elif place[-1] in Settings.model_fields:
+            cause += " in this table; move it above the first [table]"
+    elif error["type"] not in ("value_error", "missing"):
+        cause += f", not {error['input']!r}"
+    name = ".".join(place) if place[0] in ("work", "sources", "stock_list") else place[0]
+    return f"{name} (from {sources[place[0]]}): {cause}"
