@@ -5,6 +5,7 @@ These names and those in `circlecut.airflow` are the public API; other modules a
 
 from circlecut.model import (
     Blank,
+    Coil,
     Pattern,
     Plan,
     Problem,
@@ -13,11 +14,13 @@ from circlecut.model import (
     Sheet,
     ShopRules,
     Strip,
+    Work,
 )
 from circlecut.solver import solve
 
 __all__ = [
     "Blank",
+    "Coil",
     "Pattern",
     "Plan",
     "Problem",
@@ -26,5 +29,6 @@ __all__ = [
     "Sheet",
     "ShopRules",
     "Strip",
+    "Work",
     "solve",
 ]

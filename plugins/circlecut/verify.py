@@ -44,6 +44,9 @@ def faults(plan: Plan, blanks: Sequence[Blank], rules: ShopRules) -> list[str]:
     for sheet, count in used.items():
         if sheet.quantity is not None and count > sheet.quantity:
             found.append(f"{count} sheets of {sheet} are used, but {sheet.quantity} are on hand")
+    for coil, metres in plan.metres.items():
+        if coil.metres is not None and metres > coil.metres + TOLERANCE / 1000:
+            found.append(f"{metres:g} m of {coil} are used, but {coil.metres:g} m are on hand")
     produced = plan.produced
     for blank in blanks:
         if produced[blank.id] < blank.demand:
@@ -55,6 +58,12 @@ def faults(plan: Plan, blanks: Sequence[Blank], rules: ShopRules) -> list[str]:
 
 def _judge(pattern: Pattern, blanks: Mapping[str, Blank], rules: ShopRules) -> Iterator[str]:
     length, width, trim = pattern.sheet.length, pattern.sheet.width, rules.edge_trim
+    if coil := pattern.sheet.coil:
+        shortest, longest = coil.lengths
+        if not shortest - TOLERANCE <= length <= longest + TOLERANCE:
+            yield f"is {length:g} mm long, but {coil} is cut to {shortest:g} to {longest:g} mm"
+        if abs(width - coil.width) > TOLERANCE:
+            yield f"is {width:g} mm wide, but is cut from {coil}"
     pieces = [_Piece(_rectangle(0, length, width))]
     usable = _rectangle(trim, length, width)
     for number, cut in enumerate(pattern.cuts, 1):

@@ -14,6 +14,7 @@ def solve(
     time_limit: float = 60.0,
     punch_surplus: bool = True,
     min_offcut: float = 300.0,
+    keep_leftovers: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
     """Find a verified plan that meets the demand at the least cost in sheets.
@@ -25,6 +26,7 @@ def solve(
         same problem gives the same plan.
     :param punch_surplus: if false, discs beyond the demand are left out of the patterns.
     :param min_offcut: the shortest side, in mm, of a leftover rectangle that is worth keeping.
+    :param keep_leftovers: if true, the plan values the offcuts and surplus discs that it leaves.
     :param progress: called now and then with a line of news.
     """
     from circlecut.solver.run import run

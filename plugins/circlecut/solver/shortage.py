@@ -39,10 +39,10 @@ def ration(
 
 
 def _lots(blanks: Sequence[Blank]) -> list[Ints]:
-    """The demand of each due date, earliest first."""
-    lots: dict[date, Ints] = defaultdict(lambda: np.zeros(len(blanks), np.int64))
+    """The demand of each rank and then of each due date, earliest first."""
+    lots: dict[date | int, Ints] = defaultdict(lambda: np.zeros(len(blanks), np.int64))
     for index, blank in enumerate(blanks):
         for day, quantity in blank.due:
             lots[day][index] += quantity
         lots[date.max][index] += blank.demand - sum(quantity for _day, quantity in blank.due)
-    return [lots[day] for day in sorted(lots)]
+    return [lots[day] for day in sorted(lots, key=lambda day: (isinstance(day, date), day))]

@@ -1,0 +1,45 @@
+"""How long the shop takes to cut a pattern."""
+
+from dataclasses import dataclass, fields
+
+from circlecut.model.limits import check_size
+from circlecut.model.plan import Pattern
+
+_ASKEW = 0.01
+"""A cut whose ends differ by more mm than this along both axes is angled."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Work:
+    """The seconds that each step takes, and what an hour costs. The defaults are estimates.
+
+    Each sheet is fetched and cut, and its strips are taken to the press. A cut is angled unless it
+    is parallel to a side of the sheet. A pattern is set up once, and so is each of its cuts.
+    """
+
+    hourly_rate: float | None = None
+    sheet_seconds: float = 30.0
+    cut_seconds: float = 6.0
+    angled_cut_seconds: float = 12.0
+    strip_seconds: float = 6.0
+    setup_seconds: float = 120.0
+    setup_cut_seconds: float = 30.0
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            check_size(field.name, getattr(self, field.name), zero=True)
+
+    def hours(self, pattern: Pattern, count: int) -> float:
+        """The time to set a pattern up, and to cut so many sheets of it."""
+        cuts = len(pattern.cuts)
+        angled = sum(min(abs(x - u), abs(y - v)) > _ASKEW for (x, y), (u, v) in pattern.cuts)
+        each = (
+            self.sheet_seconds
+            + self.cut_seconds * (cuts - angled)
+            + self.angled_cut_seconds * angled
+            + self.strip_seconds * len(pattern.strips)
+        )
+        return (self.setup_seconds + self.setup_cut_seconds * cuts + each * count) / 3600
+
+    def cost(self, hours: float) -> float | None:
+        return None if self.hourly_rate is None else hours * self.hourly_rate
