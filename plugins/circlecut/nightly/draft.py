@@ -69,7 +69,7 @@ def make_draft(
                 account.open
             )
     lines = _lines(book, offered)
-    order_lines = [OrderLine(*(getattr(x, name) for name in OrderLine._fields)) for x in lines]
+    order_lines = [OrderLine(**x.model_dump(include=set(OrderLine._fields))) for x in lines]
     jobs, failed = make_jobs(order_lines, settings, stock.left)
     record = Record(
         format=1,

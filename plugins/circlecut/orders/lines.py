@@ -6,18 +6,24 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from circlecut.model import Blank
 from circlecut.settings import Settings
 from circlecut.tables.units import fold
 from circlecut.tables.values import PLACEHOLDERS, TableColumns
 
+Status = Literal["open", "closed", "cancelled", "held"]
+
 _SPELLING = re.compile(r"^0+(?=\d+$)|(?<=[^\W\d])[-_](?=\d)")
 
 
 class OrderLine(NamedTuple):
-    """One row of an order file. Lengths are mm; `tab` is empty for text files; `row` is from 1."""
+    """One row of an order file. Lengths are mm; `tab` is empty for text files; `row` is from 1.
+
+    `quantity` is what is still to be made. Where that is an open quantity, `ordered` is the whole.
+    `line` is the line's number in its order, in one spelling. The lowest `priority` comes first.
+    """
 
     diameter: float
     quantity: int
@@ -28,14 +34,18 @@ class OrderLine(NamedTuple):
     thickness: float | None = None
     due: date | None = None
     allowance: float | None = None
+    line: str = ""
+    priority: int | None = None
+    ordered: int | None = None
+    status: Status = "open"
     file: str = ""
     tab: str = ""
     row: int = 0
 
     @property
     def content(self) -> tuple[object, ...]:
-        """What the line says, wherever it stands."""
-        return self[:-3]
+        """The disc and who ordered it, wherever it stands. Run records hold digests of this."""
+        return self[:9]
 
 
 @dataclass(frozen=True)

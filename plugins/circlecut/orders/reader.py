@@ -6,8 +6,8 @@ import gc
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import compress, repeat
-from operator import add, itemgetter, not_
+from itertools import compress
+from operator import itemgetter, not_
 from pathlib import Path
 
 from circlecut.model import MAX_DEMAND
@@ -92,10 +92,13 @@ def _drop_unfilled(table: Table, log: Log) -> None:
 
 
 def _lines(table: Table, columns: Columns, file: str) -> list[OrderLine]:
-    read = (columns[role] for role in OrderLine._fields if role in columns)
-    rows = zip(*read, repeat(file), repeat(table.tab.name), map(add, table.lines, repeat(1)))
-    # As OrderLine._make, without a call into Python for each line.
-    return list(map(tuple.__new__, repeat(OrderLine), rows))
+    columns = {role: cells for role, cells in columns.items() if role in OrderLine._fields}
+    return [
+        OrderLine(
+            **dict(zip(columns, cells, strict=True)), file=file, tab=table.tab.name, row=row + 1
+        )
+        for row, *cells in zip(table.lines, *columns.values(), strict=True)
+    ]
 
 
 def _check_demand(lines: Sequence[OrderLine], cancelled: Sequence[OrderLine], log: Log) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -35,6 +36,7 @@ class StockRow(NamedTuple):
     thickness: float | None
     sheet: Sheet
     density: float | None = None
+    counted: date | None = None
 
 
 @dataclass(frozen=True)
