@@ -16,7 +16,8 @@ from circlecut.nightly.night import run_night
 from circlecut.nightly.records import read_records
 from circlecut.settings import Settings
 from circlecut.solver.run import compile_kernels
-from circlecut.stored.plan import plan_faults, read_plan
+from circlecut.stored.faults import plan_faults
+from circlecut.stored.plan import read_plan
 
 TODAY = date(2027, 1, 4)
 QUICK = {"sheets": ("400x200",), "method": "t-shape", "settle_seconds": 0}

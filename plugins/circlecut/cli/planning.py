@@ -10,7 +10,8 @@ from circlecut.cli.options import Files, plan_options, with_settings
 from circlecut.model import counted
 from circlecut.planning.files import plan_files
 from circlecut.settings import Settings
-from circlecut.stored.plan import plan_faults, read_plan
+from circlecut.stored.faults import plan_faults
+from circlecut.stored.plan import read_plan
 
 
 @with_settings(*plan_options)

@@ -21,7 +21,8 @@ from circlecut.nightly.records import commit, read_records
 from circlecut.planning.files import require_stock
 from circlecut.planning.jobs import Job, Progress
 from circlecut.settings import Settings, SettingsError
-from circlecut.stored.plan import FailedJob, JobEntry, PlanFileError, plan_faults
+from circlecut.stored.faults import plan_faults
+from circlecut.stored.plan import FailedJob, JobEntry, PlanFileError
 from circlecut.stored.records import Record, RecordError
 from circlecut.tables import InputError
 

@@ -1,10 +1,13 @@
 """From a result to its entry in plan.json: patterns in working order, and each line traced."""
 
+import math
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
+from dataclasses import asdict
 from datetime import date
 
 from circlecut.model import Pattern, Result
+from circlecut.orders.lines import OrderLine
 from circlecut.stored.plan import (
     BlankEntry,
     Fill,
@@ -12,18 +15,33 @@ from circlecut.stored.plan import (
     LineEntry,
     PatternEntry,
     RulesEntry,
+    Source,
+    WorkEntry,
 )
+
+Urgency = tuple[float, date]
+_LAST: Urgency = math.inf, date.max
+
+
+def urgency(line: OrderLine | Source) -> Urgency:
+    """The least is served first: by priority, then by the day."""
+    return math.inf if line.priority is None else line.priority, line.due or date.max
 
 
 def job_entry(result: Result, lines: Sequence[LineEntry], density: float | None = None) -> JobEntry:
-    """`lines` give what was asked for; they come back in the same order with what was planned."""
+    """`lines` give what was asked for; they come back in the same order with what was planned.
+
+    What might have been cut ahead, and is not, is left out.
+    """
     problem, produced = result.problem, result.plan.produced
     patterns, fills = _work_through(result.plan.patterns, lines)
     traced = []
     for line, line_fills in zip(lines, fills, strict=True):
         made = sum(fill.discs for fill in line_fills)
-        update = {"quantity": made, "missing": line.quantity - made, "fills": tuple(line_fills)}
-        traced.append(line.model_copy(update=update))
+        if made or not line.ahead:
+            missing = 0 if line.ahead else line.quantity - made
+            update = {"quantity": made, "missing": missing, "fills": tuple(line_fills)}
+            traced.append(line.model_copy(update=update))
     return JobEntry(
         material=problem.material,
         thickness_mm=problem.thickness,
@@ -36,7 +54,12 @@ def job_entry(result: Result, lines: Sequence[LineEntry], density: float | None 
         sheets=result.sheets,
         gap=None if result.gap is None else round(result.gap, 8),
         utilisation=result.utilisation,
+        objective=result.objective,
         cost=result.plan.cost,
+        work_hours=result.work_hours,
+        work_cost=result.work_cost,
+        work=WorkEntry(**asdict(problem.work)),
+        notes=result.notes,
         solve_seconds=round(result.solve_seconds, 3),
         density_kg_m3=density,
         rules=RulesEntry.of(problem.rules),
@@ -46,14 +69,18 @@ def job_entry(result: Result, lines: Sequence[LineEntry], density: float | None 
                 diameter_mm=blank.diameter,
                 allowance_mm=blank.allowance,
                 max_rows=blank.max_rows,
-                demand=min(blank.demand, produced[blank.id]),
+                demand=min(blank.wanted, produced[blank.id]),
                 produced=produced[blank.id],
                 missing=max(0, blank.demand - produced[blank.id]),
             )
             for blank in problem.blanks
+            if blank.demand or produced[blank.id]
         ),
         lines=tuple(traced),
-        patterns=tuple(PatternEntry.of(pattern, count) for pattern, count in patterns),
+        patterns=tuple(
+            PatternEntry.of(p, count, problem.work.hours(p, count), p.sheet in problem.offcuts)
+            for p, count in patterns
+        ),
     )
 
 
@@ -62,9 +89,9 @@ def _work_through(
 ) -> tuple[list[tuple[Pattern, int]], list[list[Fill]]]:
     """Cut next whatever serves the most urgent open line, then whatever changes fewest dies.
 
-    Each pattern's discs go to the open lines of their blank, the earliest due first.
+    Each pattern's discs go to the open lines of their blank, the most urgent first.
     """
-    due = [line.due or date.max for line in lines]
+    due = [(line.ahead, urgency(line)) for line in lines]
     wanted = [line.quantity for line in lines]
     queues: dict[str, deque[int]] = defaultdict(deque)
     for index in sorted(range(len(lines)), key=due.__getitem__):
@@ -75,10 +102,10 @@ def _work_through(
     fills: list[list[Fill]] = [[] for _line in lines]
     dies: Counter[str] = Counter()
 
-    def priority(entry: tuple[Pattern, int, Counter[str]]) -> tuple[date, int, int]:
+    def priority(entry: tuple[Pattern, int, Counter[str]]) -> tuple[object, ...]:
         _pattern, count, discs = entry
-        urgency = min((due[queues[blank][0]] for blank in discs if queues[blank]), default=date.max)
-        return urgency, len(discs.keys() ^ dies.keys()), -count
+        first = min((due[queues[b][0]] for b in discs if queues[b]), default=(True, _LAST))
+        return first, len(discs.keys() ^ dies.keys()), -count
 
     while todo:
         todo.sort(key=priority)

@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import date
 from functools import cache, partial
 
-from circlecut.model import Blank, Problem, ProblemError, Result, Sheet
+from circlecut.model import Blank, Problem, ProblemError, Result, Sheet, Work
 from circlecut.orders import OrderLine, blank_for
 from circlecut.planning.entries import job_entry
 from circlecut.planning.shares import share_stock
@@ -52,6 +52,7 @@ def solve_with(
         time_limit=settings.time_limit,
         punch_surplus=settings.punch_surplus,
         min_offcut=settings.min_offcut,
+        keep_leftovers=settings.keep_leftovers,
         progress=progress and (lambda news: progress(f"{label}: {news}")),
     )
 
@@ -135,7 +136,12 @@ def _job(
     sheets = stock.sheets_for(material, thickness)
     return Job(
         problem=Problem(
-            [*blanks.values()], sheets, settings.rules(), material=material, thickness=thickness
+            [*blanks.values()],
+            sheets,
+            settings.rules(),
+            material=material,
+            thickness=thickness,
+            work=Work(**dict(settings.work)),
         ),
         lines=tuple(
             LineEntry(blank=blanks[kinds[line.diameter, line.allowance]].id, **line._asdict())

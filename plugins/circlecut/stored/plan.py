@@ -7,19 +7,26 @@ default; readers ignore keys that they do not know.
 from __future__ import annotations
 
 import dataclasses
-import math
-from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
-from circlecut.model import Blank, Pattern, Plan, ProblemError, Sheet, ShopRules, Strip
-from circlecut.verify import faults
+from circlecut.model import (
+    Blank,
+    Coil,
+    Objective,
+    Pattern,
+    Plan,
+    Sheet,
+    ShopRules,
+    Strip,
+)
 
 Coordinate = Annotated[float, AfterValidator(lambda mm: round(mm, 6) + 0.0)]
 XY = tuple[Coordinate, Coordinate]
+Reason = Literal["due later", "short of stock", "not in stock", "not solved"]
 
 
 class PlanFileError(ValueError):
@@ -30,16 +37,36 @@ class Stored(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
 
+class CoilEntry(Stored):
+    """The coil that a sheet is cut from. It is as wide as the sheet."""
+
+    lengths_mm: tuple[float, float]
+    price_per_m: float | None = None
+    on_hand_m: float | None = None
+    name: str = ""
+
+
 class SheetEntry(Stored):
+    """An `offcut` comes from the rack, where it is labelled with its `name`."""
+
     length_mm: float
     width_mm: float
     price: float | None = None
     on_hand: int | None = None
     name: str = ""
+    offcut: bool = False
+    coil: CoilEntry | None = None
 
     @classmethod
-    def of(cls, sheet: Sheet) -> SheetEntry:
+    def of(cls, sheet: Sheet, offcut: bool = False) -> SheetEntry:
+        coil = None
+        if c := sheet.coil:
+            coil = CoilEntry(
+                lengths_mm=c.lengths, price_per_m=c.price, on_hand_m=c.metres, name=c.name
+            )
         return cls(
+            offcut=offcut,
+            coil=coil,
             length_mm=sheet.length,
             width_mm=sheet.width,
             price=sheet.price,
@@ -48,8 +75,12 @@ class SheetEntry(Stored):
         )
 
     def to_sheet(self) -> Sheet:
-        size = self.length_mm, self.width_mm
-        return Sheet(*size, price=self.price, quantity=self.on_hand, name=self.name)
+        size, coil = (self.length_mm, self.width_mm), None
+        if c := self.coil:
+            coil = Coil(
+                size[1], lengths=c.lengths_mm, price=c.price_per_m, metres=c.on_hand_m, name=c.name
+            )
+        return Sheet(*size, price=self.price, quantity=self.on_hand, name=self.name, coil=coil)
 
 
 class StripEntry(Stored):
@@ -63,23 +94,32 @@ class StripEntry(Stored):
 
 
 class PatternEntry(Stored):
+    """`work_hours` are for all its sheets, and for setting it up."""
+
     count: int
     sheet: SheetEntry
     cuts: tuple[tuple[XY, XY], ...]
     strips: tuple[StripEntry, ...]
     offcuts: tuple[tuple[XY, ...], ...] = ()
+    work_hours: float | None = None
 
     @classmethod
-    def of(cls, pattern: Pattern, count: int) -> PatternEntry:
+    def of(
+        cls, pattern: Pattern, count: int, hours: float | None = None, offcut: bool = False
+    ) -> PatternEntry:
         strips = tuple(
             StripEntry(
                 blank=s.blank, rows=s.rows, outline=s.outline, centres=s.centres, angle_deg=s.angle
             )
             for s in pattern.strips
         )
-        sheet = SheetEntry.of(pattern.sheet)
         return cls(
-            count=count, sheet=sheet, cuts=pattern.cuts, strips=strips, offcuts=pattern.offcuts
+            count=count,
+            sheet=SheetEntry.of(pattern.sheet, offcut),
+            cuts=pattern.cuts,
+            strips=strips,
+            offcuts=pattern.offcuts,
+            work_hours=hours,
         )
 
     def to_pattern(self) -> Pattern:
@@ -123,16 +163,33 @@ class RulesEntry(Stored):
         return cls(**dataclasses.asdict(rules))
 
 
-class Source(Stored):
-    """An order line, and the cell row that it came from."""
+class WorkEntry(Stored):
+    hourly_rate: float | None = None
+    sheet_seconds: float = 30.0
+    cut_seconds: float = 6.0
+    angled_cut_seconds: float = 12.0
+    strip_seconds: float = 6.0
+    setup_seconds: float = 120.0
+    setup_cut_seconds: float = 30.0
 
+
+class Source(Stored):
+    """An order line, and the cell row that it came from.
+
+    `id` is its name in the ledger, and `line` its number in its order. The lowest `priority` comes
+    first, and rush is -1.
+    """
+
+    id: str = ""
     file: str = ""
     tab: str = ""
     row: int = 0
     order: str = ""
+    line: str = ""
     part: str = ""
     customer: str = ""
     due: date | None = None
+    priority: int | None = None
 
 
 class Fill(Stored):
@@ -143,12 +200,16 @@ class Fill(Stored):
 
 
 class LineEntry(Source):
-    """`quantity` is planned here and `missing` is not; `fills` add up to `quantity`."""
+    """`quantity` is planned here and `missing` is not; `fills` add up to `quantity`.
+
+    A line that is cut `ahead` is not due yet, and only fills sheets that are cut anyway.
+    """
 
     blank: str
     quantity: int
     missing: int = 0
     fills: tuple[Fill, ...] = ()
+    ahead: bool = False
 
 
 class JobEntry(Stored):
@@ -166,7 +227,12 @@ class JobEntry(Stored):
     status: Literal["optimal", "feasible", "time limit"] = "feasible"
     family: str = ""
     gap: float | None = None
+    objective: Objective = "steel"
     cost: float | None = None
+    work_hours: float | None = None
+    work_cost: float | None = None
+    work: WorkEntry = WorkEntry()
+    notes: tuple[str, ...] = ()
     density_kg_m3: float | None = None
     rules: RulesEntry = RulesEntry()
     blanks: tuple[BlankEntry, ...]
@@ -186,14 +252,40 @@ class RejectedFile(Stored):
     reasons: tuple[str, ...]
 
 
-class WaitingLine(Source):
-    """A line that is open after the run."""
-
+class _DiscLine(Source):
     material: str
     thickness_mm: float | None
     diameter_mm: float
     quantity: int
-    reason: Literal["due later", "short of stock", "not solved"]
+
+
+class WaitingLine(_DiscLine):
+    """A line that is open after the run."""
+
+    reason: Reason
+
+
+class RackLine(_DiscLine):
+    """Discs of a line that are not cut, but taken from the spare ones called `leftover`."""
+
+    leftover: str
+
+
+class Leftover(Stored):
+    """What `run` leaves on the rack: one offcut of its `pattern`, such as 1-2, or spare discs."""
+
+    name: str
+    run: str
+    material: str
+    thickness_mm: float | None
+    quantity: int = 1
+    diameter_mm: float | None = None
+    size_mm: tuple[float, float] | None = None
+    pattern: str = ""
+
+    @property
+    def shape(self) -> str:
+        return "{:g}x{:g}".format(*self.size_mm) if self.size_mm else f"Ø{self.diameter_mm:g}"
 
 
 class FailedJob(Stored):
@@ -209,7 +301,7 @@ class PlanFile(Stored):
     """`run` is empty outside the nightly job. A revision names the run that it `replaces`.
 
     `flags` need a planner's attention, such as a decrease of what was already planned; `notes`
-    say what the reader left out or assumed.
+    say what the reader left out or assumed. `earlier` runs of the same day are still to be cut.
     """
 
     format: Literal[1]
@@ -222,6 +314,9 @@ class PlanFile(Stored):
     waiting: tuple[WaitingLine, ...] = ()
     flags: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    earlier: tuple[str, ...] = ()
+    from_rack: tuple[RackLine, ...] = ()
+    leftovers: tuple[Leftover, ...] = ()
 
 
 def job_label(material: str, thickness: float | None) -> str:
@@ -236,29 +331,3 @@ def read_plan(path: Path) -> PlanFile:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"])) or "the file"
         raise PlanFileError(f"{path} is no plan of format 1: {place}: {first['msg']}") from None
-
-
-def plan_faults(plan: PlanFile) -> list[str]:
-    """Why the plan cannot be cut, misses its demand, or misstates its own figures."""
-    return [f"{job.label}: {fault}" for job in plan.jobs for fault in _job_faults(job)]
-
-
-def _job_faults(job: JobEntry) -> Iterator[str]:
-    try:
-        plan, blanks = job.to_plan(), [entry.to_blank() for entry in job.blanks]
-        rules = ShopRules(**job.rules.model_dump())
-    except ProblemError as error:
-        yield str(error)
-        return
-    yield from faults(plan, blanks, rules)
-    if job.sheets != plan.sheets:
-        yield f"states {job.sheets} sheets, but its patterns use {plan.sheets}"
-    produced = plan.produced
-    for entry in job.blanks:
-        if entry.produced != produced[entry.id]:
-            yield f"states {entry.produced} of {entry.id}, but {produced[entry.id]} are made"
-    demanded = sum(blank.area * blank.demand for blank in blanks)
-    if plan.sheet_area and not math.isclose(
-        job.utilisation, demanded / plan.sheet_area, abs_tol=1e-3
-    ):
-        yield f"states a utilisation of {job.utilisation:.4f}, not {demanded / plan.sheet_area:.4f}"

@@ -33,7 +33,6 @@ class FileEntry(Stored):
 class BookLine(Source):
     """Discs to be made. A re-sent workbook revises the lines of the same `group`."""
 
-    id: str
     group: str
     material: str
     thickness: float | None

@@ -1,0 +1,49 @@
+"""Judges a stored plan: its cuts by the verifier, and its figures by working them out again."""
+
+import math
+from collections.abc import Iterator
+
+from circlecut.model import ProblemError, ShopRules, Work
+from circlecut.stored.plan import JobEntry, PlanFile
+from circlecut.verify import faults
+
+
+def plan_faults(plan: PlanFile) -> list[str]:
+    """Why the plan cannot be cut, misses its demand, or misstates its own figures."""
+    return [f"{job.label}: {fault}" for job in plan.jobs for fault in _job_faults(job)]
+
+
+def _job_faults(job: JobEntry) -> Iterator[str]:
+    try:
+        plan, blanks = job.to_plan(), [entry.to_blank() for entry in job.blanks]
+        rules = ShopRules(**job.rules.model_dump())
+        work = Work(**job.work.model_dump())
+    except ProblemError as error:
+        yield str(error)
+        return
+    yield from faults(plan, blanks, rules)
+    if job.sheets != plan.sheets:
+        yield f"states {job.sheets} sheets, but its patterns use {plan.sheets}"
+    produced = plan.produced
+    for entry in job.blanks:
+        if entry.produced != produced[entry.id]:
+            yield f"states {entry.produced} of {entry.id}, but {produced[entry.id]} are made"
+    demanded = sum(blank.area * blank.demand for blank in blanks)
+    if plan.sheet_area and not math.isclose(
+        job.utilisation, demanded / plan.sheet_area, abs_tol=1e-3
+    ):
+        yield f"states a utilisation of {job.utilisation:.4f}, not {demanded / plan.sheet_area:.4f}"
+    hours = [work.hours(pattern, count) for pattern, count in plan.patterns]
+    figures = [
+        ("a cost", job.cost, plan.cost),
+        ("work_hours", job.work_hours, sum(hours)),
+        ("a work_cost", job.work_cost, work.cost(sum(hours))),
+        *(
+            (f"for pattern {number} work_hours", entry.work_hours, true)
+            for number, (entry, true) in enumerate(zip(job.patterns, hours, strict=True), 1)
+        ),
+    ]
+    for name, stated, true in figures:
+        if stated is not None and (true is None or abs(stated - true) > 0.0051):
+            reason = "with no price for it" if true is None else f"not {true:.6g}"
+            yield f"states {name} of {stated:.6g}, {reason}"
