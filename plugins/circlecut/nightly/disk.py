@@ -1,5 +1,6 @@
 """File operations that a crash cannot leave half done, and that can be repeated."""
 
+import contextlib
 import errno
 import hashlib
 import os
@@ -9,6 +10,8 @@ from pathlib import Path
 
 _NAME_BYTES = 200
 """Leaves room for a suffix within the 255 bytes that filesystems allow."""
+_NO_FOLDER_SYNC = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EACCES, errno.EPERM)
+"""How shares say that they cannot sync a folder, or will not."""
 
 
 def sha256(path: Path) -> str:
@@ -101,22 +104,20 @@ def free_name(name: str, is_taken: Callable[[str], bool]) -> str:
 
 
 def _open_to_all(path: Path) -> None:
-    """Let other users read it, whatever the umask. Some shares have no modes to set."""
-    try:
+    """Let other users read it, whatever the umask. A share may keep that to its own ACLs."""
+    with contextlib.suppress(OSError):
         path.chmod(path.stat().st_mode | (0o055 if path.is_dir() else 0o044))
-    except OSError as error:
-        if error.errno not in (errno.EPERM, errno.ENOTSUP):
-            raise
 
 
 def _sync_folder(path: Path) -> None:
     if os.name != "posix":
         return
-    descriptor = os.open(path, os.O_RDONLY)
     try:
-        os.fsync(descriptor)
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
     except OSError as error:
-        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some shares cannot
+        if error.errno not in _NO_FOLDER_SYNC:
             raise
-    finally:
-        os.close(descriptor)

@@ -1,9 +1,12 @@
 """The inbox: which files are orders, which of those are complete, and claiming them."""
 
 import contextlib
+import errno
 import logging
+import os
 import re
 import signal
+import stat
 import sys
 import time
 import uuid
@@ -26,6 +29,10 @@ _NOT_AN_ORDER = re.compile(
 )
 _STALLED_SECONDS = 600
 """For this long, a file that is open or cut short counts as still being copied."""
+_DAY_SECONDS = 86_400
+_PATIENCE = 10
+"""How many times longer a file must settle if the system does not say whether it is open."""
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
 Signature = tuple[int, int]
 
@@ -38,10 +45,9 @@ def waiting(inbox: Path) -> dict[Path, Signature]:
     """The order files, each with its size and time. Lock files and the like are no orders."""
     found = {}
     for path in sorted(inbox.iterdir()):
-        with contextlib.suppress(FileNotFoundError):
-            if is_order_name(path.name) and path.is_file() and not path.is_symlink():
-                status = path.stat()
-                found[path] = status.st_size, status.st_mtime_ns
+        with contextlib.suppress(OSError):  # `claim` names such a file
+            if is_order_name(path.name) and stat.S_ISREG(path.lstat().st_mode):
+                found[path] = _signature(path)
     return found
 
 
@@ -52,26 +58,31 @@ def claimed(folders: Folders, records: Sequence[Record]) -> list[Path]:
     return sorted(files, key=lambda path: (path.stat().st_mtime_ns, path.name))
 
 
-def claim(folders: Folders, settings: Settings) -> None:
-    """Take the files that are complete out of the planners' reach."""
-    for path in folders.inbox.iterdir():
-        if is_order_name(path.name) and (path.is_dir() or path.is_symlink()):
-            log.warning("%s is a folder or a link, and is not read", path)
+def claim(folders: Folders, settings: Settings) -> list[str]:
+    """Take the files that are complete out of the planners' reach. Says why any other is left."""
+    paths = [path for path in sorted(folders.inbox.iterdir()) if is_order_name(path.name)]
     before = waiting(folders.inbox)
     if before:
-        time.sleep(settings.settle_seconds)
-    for path, signature in before.items():
+        unsure = any(map(_may_be_open, before))
+        time.sleep(settings.settle_seconds * (_PATIENCE if unsure else 1))
+    left = []
+    for path in paths:
         try:
-            if _is_open_for_writing(path) or _is_unfinished(path, settings):
-                log.warning("%s is still being written, and is left for the next run", path.name)
-            elif (path.stat().st_size, path.stat().st_mtime_ns) != signature:
-                log.warning("%s has just changed, and is left for the next run", path.name)
-            else:
+            if not stat.S_ISREG(path.lstat().st_mode):
+                # Said on its first day only, since planners may keep a folder here for good.
+                why = "is a folder or a link, and is not read" * _is_recent(path, _DAY_SECONDS)
+            elif not (why := _reason_to_leave(path, before.get(path), settings)):
                 folder = disk.make_folder(disk.make_folder(folders.claimed) / uuid.uuid4().hex)
                 disk.rename(path, folder / path.name)
-        except (FileNotFoundError, PermissionError, BlockingIOError) as error:
-            log.warning("%s is left for the next run: %s", path.name, error.strerror)
+        except OSError as error:
+            if error.errno == errno.ENOENT and not os.path.lexists(path):
+                continue  # its planner has taken it back
+            hint = "; is it open in Excel?" * (error.errno in (errno.EBUSY, errno.EACCES))
+            why = f"is left for the next run: {error.strerror}{hint}"
+        if why:
+            left.append(f"{disk.printable(path.name)} {why}")
     tidy(folders)
+    return left
 
 
 def tidy(folders: Folders) -> None:
@@ -87,30 +98,73 @@ def drop(folders: Folders, path: Path) -> None:
     disk.move(path, folders.inbox / name)
 
 
-def _is_recent(path: Path) -> bool:
-    return time.time() - path.stat().st_mtime < _STALLED_SECONDS
+def is_being_written(path: Path) -> bool | None:
+    """Linux refuses a read lease on such a file, and Windows refuses to rename it.
+
+    None if there is no telling: only a file's owner and root may ask for a lease.
+    """
+    if sys.platform != "linux":
+        return False if sys.platform == "win32" else None
+    import fcntl
+
+    try:
+        with path.open("rb") as file:
+            fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # a signal that does no harm
+            fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except BlockingIOError:
+        return _is_recent(path)  # a network share may refuse every lease
+    except OSError:
+        return None
+    return False
 
 
-def _is_unfinished(path: Path, settings: Settings) -> bool:
-    if not _is_recent(path):
+def is_open_in_office(path: Path) -> bool:
+    """Excel and LibreOffice keep a lock file beside a workbook that they have open."""
+    locks = f"~${path.name}", f".~lock.{path.name}#"
+    return any(os.path.lexists(path.with_name(lock)) for lock in locks)
+
+
+def _signature(path: Path) -> Signature:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def _is_recent(path: Path, seconds: float = _STALLED_SECONDS) -> bool:
+    """A share's clock may be ahead of ours, or behind it."""
+    try:
+        return abs(time.time() - path.lstat().st_mtime) < seconds
+    except OSError:
         return False
+
+
+def _may_be_open(path: Path) -> bool:
+    return _is_recent(path) and is_being_written(path) is None
+
+
+def _reason_to_leave(path: Path, before: Signature | None, settings: Settings) -> str:
+    if is_being_written(path):
+        return "is still being written, and is left for the next run"
+    path.open("rb").close()  # one that cannot be read stays where its planner can mend that
+    if _is_recent(path) and _is_cut_short(path, settings):
+        return "is not complete yet, and is left for the next run"
+    if _signature(path) != before:
+        return "has just changed, and is left for the next run"
+    return ""
+
+
+def _is_cut_short(path: Path, settings: Settings) -> bool:
+    if path.suffix.lower() in _TEXT_SUFFIXES and _may_be_open(path) and _ends_mid_line(path):
+        return True
     try:
         read_orders(path, settings)
     except InputError as error:
         return error.incomplete
+    except Exception:
+        log.debug("%s is claimed, and the run will say what is wrong", path, exc_info=True)
     return False
 
 
-def _is_open_for_writing(path: Path) -> bool:
-    """Linux refuses a read lease on such a file. Windows refuses to rename it."""
+def _ends_mid_line(path: Path) -> bool:
     with path.open("rb") as file:
-        if sys.platform == "linux":
-            import fcntl
-
-            try:
-                fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)  # a signal that does no harm
-                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
-            except OSError as error:
-                # A network share may refuse every lease, so a refusal only counts for a while.
-                return isinstance(error, BlockingIOError) and _is_recent(path)
-    return False
+        file.seek(max(path.stat().st_size - 2, 0))
+        return not {*file.read()} & {*b"\r\n"}  # two bytes, for UTF-16
