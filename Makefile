@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+BENCHMARKS ?= $(filter-out __init__ common transcription,$(basename $(notdir $(wildcard benchmarks/*.py))))
 
 .PHONY: run test up lint test-install test-browser test-cluster benchmarks compose-up requirements
 
@@ -31,7 +32,7 @@ test-cluster: $(READY)
 	$(BIN)/pytest -q -m cluster
 
 benchmarks: $(READY)
-	for name in paper_speed paper_experiments paper_case rival reference scaling reading night; do \
+	for name in $(BENCHMARKS); do \
 		$(BIN)/python -m benchmarks.$$name || exit; \
 	done
 
