@@ -41,7 +41,7 @@ def generators_for(problem: Problem, method: Method) -> Generators:
     if method == "paper" and not rules.angled_cuts:
         raise ProblemError("the paper's method needs 60° cuts; allow angled_cuts or use 'best'")
     strip_rules = rules if method == "best" else replace(rules, angled_cuts=False)
-    catalogue = Catalogue(problem.blanks, strip_rules, [rules.usable(s) for s in problem.sheets])
+    catalogue = Catalogue(problem.blanks, strip_rules, [rules.usable(s) for s in problem.sizes])
     plain = Guillotine(catalogue, families.staged(1, angled=False), 32, hope=1)
     paper = ThreeSegments(problem.blanks, rules)
     if method == "paper":
@@ -63,7 +63,7 @@ def generators_for(problem: Problem, method: Method) -> Generators:
     if method == "best" and (wider := _wider_family(family, rules)):
         slow.append(Guillotine(catalogue, wider, 4, hope=0.2))
     exhaustive = Guillotine(catalogue, family, 1)
-    step = max(map(exhaustive.step_on, problem.sheets))
+    step = max(map(exhaustive.step_on, problem.sizes))
     deep: list[Generator] = [Guillotine(catalogue, family, 1, hope=0.7)]
     return Generators([plain], quick, [*slow, exhaustive], deep, f"{name} on a {step:.2g} mm grid")
 
