@@ -1,10 +1,13 @@
-"""Fixtures that run DAGs in a real Airflow."""
+"""Fixtures that run DAGs in a real Airflow, and take its mail with a real server."""
 
+import email
+import email.policy
 import json
 import subprocess
 import sys
 
 import pytest
+from aiosmtpd.controller import Controller
 
 from devtools import local
 
@@ -53,3 +56,46 @@ def run_dag(airflow_home, tmp_path):
         return json.loads((tmp_path / "run.json").read_text())
 
     return run
+
+
+class Mailbox:
+    """A mail server on loopback, and a connection to it that says no more than it must."""
+
+    def __init__(self, **server_options):
+        self.mails, self.recipients = [], set()
+        self.server = Controller(self, "127.0.0.1", local.free_port(), **server_options)
+        self.fields = {
+            "conn_type": "smtp",
+            "host": "127.0.0.1",
+            "port": self.server.port,
+            "extra": {"from_email": "circlecut@example.com"},
+        }
+        self.connection = {"AIRFLOW_CONN_SMTP_DEFAULT": json.dumps(self.fields)}
+        self.env = self.connection | {"CIRCLECUT_NOTIFY_EMAIL": "planning@example.com"}
+
+    def __enter__(self):
+        self.server.start()
+        return self
+
+    def __exit__(self, *_error):
+        self.server.stop()
+
+    async def handle_DATA(self, _server, _session, envelope):  # noqa: N802
+        mail = email.message_from_bytes(envelope.content, policy=email.policy.default)
+        self.mails.append((mail["Subject"], mail.get_body().get_content()))
+        self.recipients.update(envelope.rcpt_tos)
+        return "250 OK"
+
+    def all_about(self, words):
+        return [text for subject, text in self.mails if words in subject]
+
+    def about(self, words):
+        """The text of the one mail with these words in its subject."""
+        (text,) = self.all_about(words)
+        return text
+
+
+@pytest.fixture
+def mailbox():
+    with Mailbox() as mailbox:
+        yield mailbox

@@ -1,56 +1,24 @@
-import email
-import email.policy
-import json
 import shutil
 
 import pytest
-from aiosmtpd.controller import Controller
 
 from circlecut.stored.plan import read_plan
-from devtools.local import PROJECT, free_port
-from tests.plant import Plant, orders
+from devtools.local import PROJECT
+from tests.plant import orders
 
 SMALL = {"CIRCLECUT_SHEETS": "400x200"}
 MATERIALS = "Order,Material,Diameter,Quantity"
 
-
-@pytest.fixture
-def plant(tmp_path):
-    return Plant(tmp_path / "root")
+RELEASED = {"AIRFLOW__CORE__DAGS_FOLDER": str(PROJECT / "tests/data/released/dags")}
 
 
-class Mailbox:
-    def __init__(self):
-        self.mails = {}
-        self.server = Controller(self, hostname="127.0.0.1", port=free_port())
-        extra = {"disable_tls": True, "disable_ssl": True, "from_email": "circlecut@example.com"}
-        connection = {
-            "conn_type": "smtp",
-            "host": "127.0.0.1",
-            "port": self.server.port,
-            "extra": extra,
-        }
-        self.env = {
-            "CIRCLECUT_NOTIFY_EMAIL": "planning@example.com",
-            "AIRFLOW_CONN_SMTP_DEFAULT": json.dumps(connection),
-        }
-
-    async def handle_DATA(self, _server, _session, envelope):  # noqa: N802
-        mail = email.message_from_bytes(envelope.content, policy=email.policy.default)
-        self.mails[mail["Subject"]] = mail.get_body().get_content()
-        return "250 OK"
-
-    def about(self, word):
-        (text,) = (text for subject, text in self.mails.items() if word in subject)
-        return text
-
-
-@pytest.fixture
-def mailbox():
-    mailbox = Mailbox()
-    mailbox.server.start()
-    yield mailbox
-    mailbox.server.stop()
+def changed_dag(folder, old, new):
+    """The shipped DAG file with one change, as a plant would make it."""
+    dag = (PROJECT / "dags" / "circlecut_nightly.py").read_text()
+    assert old in dag
+    (folder / "dags").mkdir()
+    (folder / "dags" / "changed.py").write_text(dag.replace(old, new))
+    return {"AIRFLOW__CORE__DAGS_FOLDER": str(folder / "dags")}
 
 
 def test_a_night_with_no_logical_date_publishes_rejects_and_tells(run_dag, plant, mailbox):
@@ -73,8 +41,10 @@ def test_a_night_with_no_logical_date_publishes_rejects_and_tells(run_dag, plant
     plant.assert_all_filed()
 
 
-def test_an_empty_inbox_skips_cleanly(run_dag, plant):
-    run = run_dag()
+def test_an_empty_inbox_skips_cleanly_and_is_told_on_request(run_dag, plant, mailbox, tmp_path):
+    dag = changed_dag(tmp_path, "(settings.notify_email)", "(settings.notify_email, idle=True)")
+    run = run_dag(env=mailbox.env | dag)
+    assert "nothing to plan" in mailbox.about("nothing to cut")
     assert (run["state"], run["events"], plant.runs()) == ("success", [], [])
     assert {"publish: skipped", "archive: skipped"} <= {*run["tasks"]}
 
@@ -82,17 +52,16 @@ def test_an_empty_inbox_skips_cleanly(run_dag, plant):
 def test_a_failed_solve_is_retried_then_fails_the_run_but_the_rest_is_published(
     run_dag, plant, mailbox, tmp_path
 ):
-    dag = (PROJECT / "dags" / "circlecut_nightly.py").read_text()
-    (tmp_path / "dags").mkdir()
-    (tmp_path / "dags" / "failing.py").write_text(
-        dag + "from circlecut.planning.jobs import Job\n"
+    sabotage = (
+        "from circlecut.planning.jobs import Job\n"
         "Job.solve = lambda j, *a, real=Job.solve: 1 / 0 if j.label == 'tin' else real(j, *a)\n"
     )
     plant.drop(
         "a.csv",
         orders(("A", "steel", 92, 1), ("B", "tin", 92, 2), ("C", "zinc", 92, 3), header=MATERIALS),
     )
-    env = {"AIRFLOW__CORE__DAGS_FOLDER": str(tmp_path / "dags"), "CIRCLECUT_MAX_SOLVE_TASKS": "1"}
+    env = changed_dag(tmp_path, "with DAG", sabotage + "with DAG")
+    env["CIRCLECUT_MAX_SOLVE_TASKS"] = "1"
 
     run = run_dag(env=SMALL | mailbox.env | env)
 
@@ -109,6 +78,35 @@ def test_bad_data_fails_the_run_without_a_retry_and_loses_nothing(
     run = run_dag(env=mailbox.env | {"CIRCLECUT_STOCK": str(tmp_path / "stock.csv")})
     assert (run["state"], run["most_tries"], order.exists()) == ("failed", 1, True)
     assert "B2" in mailbox.about("failed")
+
+
+def test_broken_settings_fail_the_released_dag_and_tell_the_recipients_in_them(
+    run_dag, plant, mailbox, tmp_path
+):
+    config = tmp_path / "circlecut.toml"
+    config.write_text('max_rows = = 3\nnotify_email = [\n "shop@example.com",\n "b@example.com\n')
+    order = plant.drop("a.csv", orders(("A", 92, 1)))
+    run = run_dag(env=RELEASED | mailbox.connection | {"CIRCLECUT_CONFIG": str(config)})
+    assert (run["state"], run["most_tries"], order.exists()) == ("failed", 1, True)
+    assert "line 1" in mailbox.about("collect failed")
+    assert mailbox.recipients == {"shop@example.com", "b@example.com"}
+
+
+def test_a_failed_notification_holds_up_neither_the_archive_nor_the_other_notifiers(
+    run_dag, plant, mailbox, tmp_path
+):
+    hooks = (
+        "mail = cc.Hooks.mail(settings.notify_email).on_failed\n"
+        "hooks = cc.Hooks(on_published=[lambda _: 1 / 0], on_failed=mail,\n"
+        "                 on_rejected=[lambda _: 1 / 0, *mail])\n"
+    )
+    plant.drop("a.csv", orders(("A", 92, 1)))
+    plant.drop("bad.csv", orders(("B", "tbd", 1)))
+    run = run_dag(env=SMALL | mailbox.env | changed_dag(tmp_path, "with DAG", hooks + "with DAG"))
+    assert (run["state"], run["most_tries"]) == ("success", 1)
+    plant.assert_all_filed()
+    assert "ZeroDivisionError" in mailbox.about("not delivered: published")
+    assert "B2" in mailbox.about("circlecut: files were rejected")
 
 
 def test_the_operator_in_a_dag_of_ones_own(run_dag, tmp_path):

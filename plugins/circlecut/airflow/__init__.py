@@ -3,8 +3,13 @@
 from circlecut.airflow.notify import Hooks
 from circlecut.airflow.operator import CircleCutOperator
 from circlecut.airflow.steps import ArchiveOperator, CollectOperator, PublishOperator, ReadOperator
-from circlecut.airflow.wiring import DAG_ID, SCHEDULE, nightly_params, nightly_schedule
-from circlecut.settings import load_settings
+from circlecut.airflow.wiring import (
+    DAG_ID,
+    SCHEDULE,
+    load_settings,
+    nightly_params,
+    nightly_schedule,
+)
 
 __all__ = [
     "DAG_ID",

@@ -18,10 +18,14 @@ def base_url() -> str:
     return (conf.get("api", "base_url", fallback="") or "").rstrip("/")
 
 
+def run_url(dag_id: str, run_id: str) -> str:
+    return f"{base_url()}/dags/{dag_id}/runs/{quote(run_id)}"
+
+
 class ScheduleLink(BaseOperatorLink):
     """From a task to the Cutting schedule tab of its DAG run."""
 
     name = "Cutting schedule"
 
     def get_link(self, operator: BaseOperator, *, ti_key: TaskInstanceKey) -> str:
-        return f"{base_url()}/dags/{ti_key.dag_id}/runs/{quote(ti_key.run_id)}/plugin/{RUN_TAB}"
+        return f"{run_url(ti_key.dag_id, ti_key.run_id)}/plugin/{RUN_TAB}"

@@ -101,12 +101,15 @@ class PublishOperator(_RunOperator):
 class ArchiveOperator(BaseOperator):
     """Files the inputs away and tells the news. Fails if a material was not solved.
 
-    :param hooks: the notifiers for a published schedule and for rejected files.
+    :param hooks: the notifiers. They also become a failure callback of the DAG, which hears of
+        a run that times out and of a task that is killed.
     """
 
     def __init__(self, *, hooks: Hooks | None = None, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.hooks = hooks
+        if hooks and (dag := self.get_dag()):
+            hooks.watch(dag)
 
     def execute(self, context: Context) -> None:
         from circlecut.nightly import night
@@ -120,6 +123,7 @@ class ArchiveOperator(BaseOperator):
                 settings, lambda record: hooks.announce(context, record, folders)
             )
         if not records:
+            hooks.idle(context, "There was nothing to plan.")
             raise AirflowSkipException("there was nothing to plan")
         if failed := [str(job) for record in records for job in record.failed]:
             raise AirflowFailException("not planned, and left open: " + "; ".join(failed))

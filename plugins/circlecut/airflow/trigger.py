@@ -1,17 +1,28 @@
-"""Fires once for each order file that arrives."""
+"""Fires for each order file that arrives, and again, ever more seldom, while it is not taken."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from airflow.triggers.base import BaseEventTrigger, TriggerEvent
+
+_FIRST_WAIT = 24
+"""Looks until a file is reported a second time. Each further wait is twice as long."""
+
+
+class _Report(NamedTuple):
+    again_at: float
+    wait: float
 
 
 class InboxTrigger(BaseEventTrigger):
     """Waits until a file has stopped changing, and remembers what it has reported.
 
-    Merely asking whether a file is there would fire for as long as one lies in the inbox.
+    Merely asking whether a file is there would fire without pause while one lies in the inbox,
+    and reporting it only once would forget one that its run had to leave. A workbook that is open
+    in Excel is not reported again until it is closed.
 
     :param inbox: the folder to watch.
     :param interval: seconds between two looks.
@@ -28,26 +39,38 @@ class InboxTrigger(BaseEventTrigger):
     async def run(self) -> AsyncIterator[TriggerEvent]:
         store = self.asset_state_store
         assert store is not None, "the trigger belongs under an AssetWatcher"
-        stored = await store.aget("reported")
-        reported = {*map(str, stored)} if isinstance(stored, list) else set()
-        before: set[str] = set()
+        stored: Any = await store.aget("reports")
+        reports: dict[str, _Report] = {k: _Report(*v) for k, v in (stored or {}).items()}
+        before: dict[str, bool] = {}
         while True:
-            now = await asyncio.to_thread(self._look)
-            arrived = (now & before) - reported
-            if arrived or reported - now:
-                reported = (reported & now) | arrived
-                await store.aset("reported", [*sorted(reported)])
-            if arrived:
-                yield TriggerEvent({"files": len(arrived)})
+            files, now = await asyncio.to_thread(self._look), time.time()
+            kept = {file: report for file, report in reports.items() if file in files}
+            due = [
+                file
+                for file in files.keys() & before.keys()
+                if file not in kept or (kept[file].again_at <= now and not files[file])
+            ]
+            for file in due:
+                wait = 2 * kept[file].wait if file in kept else _FIRST_WAIT * self.interval
+                kept[file] = _Report(now + wait, wait)
+            if kept != reports:
+                await store.aset("reports", {file: [*report] for file, report in kept.items()})
+            if due:
+                yield TriggerEvent({"files": len(due)})
                 return
-            before = now
+            before, reports = files, kept
             await asyncio.sleep(self.interval)
 
-    def _look(self) -> set[str]:
-        from circlecut.nightly.inbox import waiting
+    def _look(self) -> dict[str, bool]:
+        """Each file that nobody is writing, by name, size and time: is it open in Excel?"""
+        from circlecut.nightly import inbox
 
         try:
-            return {ascii((path.name, *mark)) for path, mark in waiting(Path(self.inbox)).items()}
+            return {
+                ascii((path.name, *signature)): inbox.is_open_in_office(path)
+                for path, signature in inbox.waiting(Path(self.inbox)).items()
+                if not inbox.is_being_written(path)
+            }
         except OSError as error:
             self.log.warning("The inbox cannot be read: %s", error)
-            return set()
+            return {}

@@ -1,17 +1,62 @@
 """When the nightly DAG runs, what it can be told, and what others can follow."""
 
+import logging
+from pathlib import Path
 from typing import Any, get_args
 
-from airflow.sdk import Asset, AssetOrTimeSchedule, AssetWatcher, CronTriggerTimetable, Param
+from airflow.sdk import (
+    Asset,
+    AssetOrTimeSchedule,
+    AssetWatcher,
+    CronTriggerTimetable,
+    Param,
+    get_current_context,
+)
 
 from circlecut.airflow.trigger import InboxTrigger
 from circlecut.model import Method, Rounding
-from circlecut.settings import Settings
+from circlecut.settings import Settings, loading
+from circlecut.settings.salvage import salvage_settings
+
+log = logging.getLogger(__name__)
 
 DAG_ID = "circlecut_nightly"
 
 SCHEDULE = Asset("circlecut_schedule")
 """Updated whenever a schedule is published. The event's extra has `schedules`: paths by run."""
+
+
+def load_settings(config: Path | str | None = None, **overrides: object) -> Settings:
+    """The settings for a DAG file. Faulty ones must not break its import, or no run would start.
+
+    So this gives what can be salvaged of them, and the run fails on the fault and tells of it.
+    In a running task, and for a fault in `overrides`, it raises `SettingsError`.
+    """
+    try:
+        return loading.load_settings(config, **overrides)
+    except Exception as error:
+        if _is_in_a_task() or (overrides and _can_be_loaded(config)):
+            raise
+        log.error("Every run will fail until the settings are mended: %s", error)
+        known = overrides.keys() & Settings.model_fields.keys()
+        given = {name: overrides[name] for name in known if overrides[name] is not None}
+        return Settings.model_validate(dict(salvage_settings(config)) | given)
+
+
+def _is_in_a_task() -> bool:
+    try:
+        get_current_context()
+    except RuntimeError:
+        return False
+    return True
+
+
+def _can_be_loaded(config: Path | str | None) -> bool:
+    try:
+        loading.load_settings(config)
+    except Exception:
+        return False
+    return True
 
 
 def nightly_schedule(settings: Settings) -> CronTriggerTimetable | AssetOrTimeSchedule:
@@ -52,6 +97,7 @@ def nightly_params() -> dict[str, Param]:
         "corner_blanks": choice("Strips' corners may yield a smaller disc", True, False),
         "free_pitch": choice("The zigzag feed adjusts", True, False),
         "time_limit": param("number", "Seconds for each material", exclusiveMinimum=0),
+        "hourly_rate": param("number", "What an hour at the shear costs", minimum=0),
         "horizon_days": param("integer", "Plan only what is due within so many days", minimum=0),
         "replan": param("string", "Leave the inbox alone, and plan this published run anew"),
     }
