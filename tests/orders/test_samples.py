@@ -46,9 +46,9 @@ def test_a_line_knows_where_it_came_from():
         0.5,
         date(2026, 12, 21),
         None,
-        "monday.xlsx",
-        "Orders",
-        4,
+        file="monday.xlsx",
+        tab="Orders",
+        row=4,
     )
 
 

@@ -1,7 +1,5 @@
 """What an order file is read into."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,8 +8,8 @@ from typing import Literal, NamedTuple
 
 from circlecut.model import Blank
 from circlecut.settings import Settings
-from circlecut.tables.units import fold
-from circlecut.tables.values import PLACEHOLDERS, TableColumns
+from circlecut.tables.cells.units import fold
+from circlecut.tables.values.columns import PLACEHOLDERS, TableColumns
 
 Status = Literal["open", "closed", "cancelled", "held"]
 

@@ -1,7 +1,5 @@
 """A table that only repeats others, as a recap or a copied tab does, must not be cut again."""
 
-from __future__ import annotations
-
 from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,10 +8,10 @@ from itertools import chain, groupby
 from operator import attrgetter
 
 from circlecut.orders.lines import OrderLine, order_key
-from circlecut.tables.checks import IGNORED_TAB
 from circlecut.tables.errors import CellError
+from circlecut.tables.layout.checks import IGNORED_TAB
+from circlecut.tables.layout.tables import Table
 from circlecut.tables.log import WARNING, Log
-from circlecut.tables.tables import Table
 
 _DETAILS = "material", "thickness", "allowance", "order", "part", "customer", "due"
 _IDENTITY = {"order", "part", "customer", "due"}
@@ -45,7 +43,7 @@ def without_repeats(tables: Tables, log: Log) -> list[OrderLine]:
         if any(_is_recap(lines, source) for source in sources):
             log.note_rows(table.tab, _RECAP, table.lines)
         elif any(_is_copy(lines, source) for source in sources):
-            log.refuse(table.tab, (table.header, table.columns["quantity"]), _COPY)
+            log.refuse(table.tab, (table.header, table.columns[table.key[-1]]), _COPY)
         else:
             continue
         del kept[table], totals[table]
@@ -71,9 +69,6 @@ def _is_copy(lines: Sequence[OrderLine], source: Sequence[OrderLine]) -> bool:
 def _doubled_lines(tables: Tables) -> Iterator[tuple[Table, OrderLine]]:
     """A numbered line that stands twice in its table."""
     for table, lines in tables.items():
-        keys = attrgetter("order"), attrgetter("order", "diameter")
-        if any(len({*map(key, lines)}) == len(lines) for key in keys):
-            continue  # which spares most long tables the loop
         first: dict[object, OrderLine] = {}
         for line in filter(attrgetter("order"), lines):
             if first.setdefault(line.content, line) is not line and order_key(line.order):

@@ -3,22 +3,15 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
-from pathlib import Path
 from typing import NamedTuple
 
 from circlecut.model import MAX_DEMAND, ProblemError, Sheet
-from circlecut.settings import Settings, SettingsError, parse_sheet
-from circlecut.tables.conventions import Conventions
-from circlecut.tables.errors import CellError
-from circlecut.tables.headings import STOCK, Vocabulary
-from circlecut.tables.log import Log, listing, shorten
-from circlecut.tables.scan import scan
-from circlecut.tables.units import fold
-from circlecut.tables.values import Values
+from circlecut.tables.cells.units import fold
+from circlecut.tables.log import listing, shorten
 
 EVERY_MATERIAL = "*"
 _SAME_THICKNESS = 0.001
@@ -128,45 +121,3 @@ class Stock:
 
 def _added(quantities: Sequence[int | None]) -> int | None:
     return None if None in quantities else min(sum(filter(None, quantities)), MAX_DEMAND)
-
-
-def load_stock(settings: Settings) -> Stock | None:
-    """The stock that the settings name. A bad list raises `InputError`."""
-    if settings.sheets:
-        sheets = map(parse_sheet, settings.sheets)
-        return Stock(tuple(StockRow(EVERY_MATERIAL, None, sheet) for sheet in sheets))
-    if settings.stock and settings.stock.parent.is_dir() and not settings.stock.exists():
-        raise SettingsError(f"stock: {settings.stock} does not exist")
-    return _read_stock(settings.stock, settings) if settings.stock else None
-
-
-def _read_stock(path: Path, settings: Settings) -> Stock:
-    log = Log(path.name)
-    found = scan(path, settings.encoding, Vocabulary(STOCK, settings.aliases), log)
-    conventions = Conventions(found.tables, settings, log)
-    rows: list[StockRow] = []
-    densities: dict[str, float] = {}
-    for table in found.tables:
-        values = Values(table, found.fields[table.tab], conventions, log)
-        for line, row in _stock_rows(values):
-            rows.append(row)
-            key = material_key(row.material)
-            if row.density and densities.setdefault(key, row.density) != row.density:
-                cause = f"an earlier row gives this material a density of {densities[key]:g}"
-                values.refuse("density", line, CellError(cause, "Give it one density"))
-    log.raise_findings()
-    return Stock(tuple(rows))
-
-
-def _stock_rows(values: Values) -> Iterator[tuple[int, StockRow]]:
-    table = values.table
-    sides = [values.read(role) for role in table.key]
-    columns = [values.read(role) for role in STOCK.optional]
-    unnamed = "" if "material" in table.columns else EVERY_MATERIAL
-    for line, *cells in zip(table.lines, *sides, *columns, strict=True):
-        if any(isinstance(cell, CellError) for cell in cells):
-            continue
-        *size, material, thickness, price, on_hand, density, name = cells
-        length, width = size[0] if table.key == ("size",) else size
-        sheet = Sheet(length, width, price=price, quantity=on_hand, name=name)
-        yield line, StockRow(material or unnamed, thickness, sheet, density)

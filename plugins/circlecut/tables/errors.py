@@ -45,13 +45,11 @@ class CellError(ValueError):
         self.remedy = remedy
 
 
-class FileError(ValueError):
+class FileError(CellError):
     """A file cannot be opened as tabs of cells. Whoever knows its name makes a `Finding` of it."""
 
     def __init__(self, cause: str, remedy: str, *, tab: str = "", incomplete: bool = False) -> None:
         super().__init__(cause, remedy)
-        self.cause = cause
-        self.remedy = remedy
         self.tab = tab
         self.incomplete = incomplete
 

@@ -9,6 +9,4 @@ MAX_TAB_COLUMNS = 16_384
 MAX_CELLS = 10_000_000
 """Counted from A1 to the last row and column with a value, over all tabs of a file."""
 
-MAX_THICKNESS = 200.0
-MAX_ALLOWANCE = 500.0
 MAX_FINDINGS = 10_000

@@ -1,13 +1,11 @@
 """Collects the findings and notes on one file, so that all of them are told at once."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import groupby
 
+from circlecut.tables.cells.grid import Position, Tab, address, position, show
 from circlecut.tables.errors import CellError, Finding, InputError
-from circlecut.tables.grid import Position, Tab, address, position, show
 from circlecut.tables.limits import MAX_FINDINGS
 
 WARNING = "warning: "

@@ -1,49 +1,39 @@
-"""What the rejection report and the template share. openpyxl is imported only to write."""
+"""What the rejection report and the template share."""
 
-from __future__ import annotations
+import io
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
-import re
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from xlsxwriter import Workbook  # type: ignore[import-untyped]
+from xlsxwriter.worksheet import Worksheet  # type: ignore[import-untyped]
 
-from circlecut.tables.grid import letter
-
-if TYPE_CHECKING:
-    from openpyxl.cell import Cell
-    from openpyxl.worksheet.worksheet import Worksheet
-
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_LONGEST_TEXT = 32_000
+_TITLE = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3864"}
 
 
-def printable(text: str) -> str:
-    return _NOT_XML.sub("\ufffd", text)[:_LONGEST_TEXT]
+@contextmanager
+def new_workbook(target: Path) -> Iterator[Workbook]:
+    data = io.BytesIO()
+    with Workbook(data, {"in_memory": True}) as workbook:
+        yield workbook
+    target.write_bytes(data.getvalue())
 
 
-def put_text(sheet: Worksheet, row: int, column: int, text: str) -> Cell:
-    """Write text that stays text, even if it begins with = or spells an error. Counts from 1."""
-    cell = sheet.cell(row, column, printable(text))
-    cell.data_type = "s"
-    return cell
+def put_text(sheet: Worksheet, row: int, column: int, text: str, style: object = None) -> None:
+    """Write text that stays text, even if it begins with = or looks like the writer's own XML."""
+    safe = "".join(char if char.isprintable() or char.isspace() else "\ufffd" for char in text)
+    write = sheet.write_string if text else sheet.write_blank
+    write(row, column, f" {safe}" if safe.startswith("<r>") else safe, style)
 
 
-def put_header(sheet: Worksheet, row: int, columns: Sequence[tuple[str, int]]) -> None:
-    """Write titles, each with its column's width, and keep them in view and on every page."""
-    from openpyxl.styles import Font, PatternFill
-
-    for column, (title, width) in enumerate(columns):
-        cell = put_text(sheet, row, column + 1, title)
-        cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
-        cell.fill = PatternFill("solid", fgColor="1F3864")
-        sheet.column_dimensions[letter(column)].width = width
-    sheet.freeze_panes = f"A{row + 1}"
-    sheet.print_title_rows = f"{row}:{row}"
-    fit_page(sheet)
-
-
-def fit_page(sheet: Worksheet) -> None:
-    from openpyxl.worksheet.properties import PageSetupProperties
-
-    sheet.page_setup.orientation = "landscape"
-    sheet.page_setup.fitToHeight = 0
-    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+def add_tab(book: Workbook, name: str, titles: Iterable[tuple[str, int]], row: int) -> Worksheet:
+    """A tab that prints one page wide. Its titles, each with a width, stay in view."""
+    sheet = book.add_worksheet(name)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    for column, (title, width) in enumerate(titles):
+        put_text(sheet, row, column, title, book.add_format(_TITLE))
+        sheet.set_column(column, column, width)
+        sheet.freeze_panes(row + 1, 0)
+        sheet.repeat_rows(row)
+    return sheet

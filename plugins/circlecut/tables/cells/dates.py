@@ -1,0 +1,74 @@
+"""Dates as planners type them. One such as 03/04/2026 has two readings, and both are returned."""
+
+import re
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+
+from circlecut.tables.cells.grid import Cell, show
+from circlecut.tables.cells.units import fold
+
+ORDERS = ("dmy", "mdy")
+
+_MONTHS = (
+    "january januar jänner",
+    "february februar",
+    "march märz maerz mrz",
+    "april",
+    "may mai",
+    "june juni",
+    "july juli",
+    "august",
+    "september",
+    "october oktober",
+    "november",
+    "december dezember",
+)
+_MONTH_BY_NAME = {
+    name[:length]: number
+    for number, names in enumerate(_MONTHS, 1)
+    for name in names.split()
+    for length in (3, 4, len(name))
+}
+_WEEKDAY = re.compile(
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son)[a-z]*|mo|di|mi|do|fr|sa|so)\b"
+    r"|\(?(?:星期|周)\w\)?$"
+)
+_TIME = re.compile(
+    r"[ t,]+\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|uhr)? ?(?:z|utc|[-+][\d:]+)?$"
+)
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\bof\b|[年月日号]")
+_YEARS = range(2000, 2100)
+_EXCEL_EPOCH = date(1899, 12, 30)
+
+
+def readings(cell: Cell, *, short_years: bool = True) -> dict[str, date]:
+    """The date under each order of day and month that gives one."""
+    if isinstance(cell, date):
+        day = cell.date() if isinstance(cell, datetime) else cell
+        return dict.fromkeys(ORDERS, day) if day.year in _YEARS else {}
+    text = _TIME.sub("", _WEEKDAY.sub("", fold(show(cell))[:60])).strip()
+    found = {}
+    for order in ORDERS:
+        with suppress(ValueError):
+            day = _read(text, order, short_years=short_years)
+            if day.year in _YEARS:
+                found[order] = day
+    return found
+
+
+def _read(text: str, order: str, *, short_years: bool) -> date:
+    if re.fullmatch(r"\d{5}(?:\.\d+)?", text):  # A date cell that has lost its format.
+        return _EXCEL_EPOCH + timedelta(int(text[:5]))
+    if re.fullmatch(r"\d{8}", text):
+        return date.fromisoformat(text)
+    first, second, third = re.findall(r"\d{1,4}|[^\W\d]+", _FILLER.sub(" ", text))
+    if (len(first) == 4 and first.isdecimal()) or "年" in text:
+        year, month, day = first, second, third
+    elif len(third) == 2 and not short_years and second.isdecimal():
+        raise ValueError(text)
+    elif first in _MONTH_BY_NAME or (order == "mdy" and second not in _MONTH_BY_NAME):
+        month, day, year = first, second, third
+    else:
+        day, month, year = first, second, third
+    century = 2000 if len(year) == 2 else 0
+    return date(century + int(year), _MONTH_BY_NAME.get(month) or int(month), int(day))

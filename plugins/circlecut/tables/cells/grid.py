@@ -1,0 +1,142 @@
+"""A tab as columns of cells: what every format is turned into. Rows and columns count from 0."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from itertools import zip_longest
+from string import ascii_uppercase
+from typing import NamedTuple
+
+from circlecut.tables.errors import FileError
+from circlecut.tables.limits import MAX_CELLS, MAX_TAB_COLUMNS, MAX_TAB_ROWS
+
+_ERROR_TEXT = re.compile(r"#(?:[A-Z]{3,}[!?]|DIV/0!|N/A|NV|#{2,})")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A cell without a usable value: an error such as #REF!, or an uncalculated formula."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A number whose cell format shows it with a unit, such as % or kg."""
+
+    number: float
+    unit: str
+
+
+Cell = str | float | date | time | timedelta | Fault | Measure
+Position = tuple[int, int]
+
+
+class Merge(NamedTuple):
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+
+@dataclass(eq=False)
+class Tab:
+    """The cells of one tab, all columns of one length and "" where empty.
+
+    A cell that is merged downward is repeated in the rows below it; those are `covered`.
+    Only text files have a `separator` and `widths`, the number of fields in each row.
+    """
+
+    name: str
+    columns: list[list[Cell]]
+    hidden: bool = False
+    hidden_rows: set[int] = field(default_factory=set)
+    struck: set[Position] = field(default_factory=set)
+    covered: set[Position] = field(default_factory=set)
+    remarks: list[str] = field(default_factory=list)
+    separator: str = ""
+    widths: Sequence[int] = ()
+    ends_mid_line: bool = False
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def row(self, index: int) -> list[Cell]:
+        return [column[index] for column in self.columns]
+
+    def filled(self, row: int, span: range | None = None) -> dict[int, Cell]:
+        """The cells of a row that hold something, by column."""
+        cells = ((c, self.columns[c][row]) for c in span or range(len(self.columns)))
+        return {column: cell for column, cell in cells if not is_blank(cell)}
+
+    def rows_where(self, column: int, test: Callable[[Cell], object], rows: range) -> list[int]:
+        cells = self.columns[column][rows.start : rows.stop]
+        passed = set(filter(test, set(cells)))
+        return (
+            [row for row, cell in zip(rows, cells, strict=True) if cell in passed] if passed else []
+        )
+
+
+def transpose(rows: Iterable[Sequence[Cell]]) -> list[list[Cell]]:
+    return list(map(list, zip_longest(*rows, fillvalue="")))
+
+
+def check_extent(tab: str, height: int, width: int, *, cells_before: int = 0) -> None:
+    """Refuse a tab that is too large, before memory is set aside for it."""
+    if height > MAX_TAB_ROWS:
+        limit = f"{MAX_TAB_ROWS:,} rows"
+    elif width > MAX_TAB_COLUMNS:
+        limit = f"{MAX_TAB_COLUMNS:,} columns"
+    elif cells_before + height * width > MAX_CELLS:
+        limit = f"{MAX_CELLS:,} cells"
+    else:
+        return
+    cause = f"values reach as far as {address(height - 1, width - 1)}, past the limit of {limit}"
+    raise FileError(cause, "Delete stray values far from the table, or split the file", tab=tab)
+
+
+def is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip()
+
+
+def is_error(cell: Cell) -> bool:
+    """Whether a cell has no usable value, also as a text file spells that."""
+    return isinstance(cell, Fault) or bool(isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell))
+
+
+def show(cell: Cell) -> str:
+    """A cell as a spreadsheet would display it."""
+    match cell:
+        case str():
+            return cell.strip()
+        case float():
+            return f"{cell:.15g}"
+        case Fault():
+            return cell.text
+        case Measure(number, "%"):
+            return f"{number * 100:.15g}%"
+        case Measure(number, unit):
+            return f"{number:.15g} {unit}"
+        case datetime() if cell.time() == time():
+            return str(cell.date())
+    return str(cell)
+
+
+def letter(column: int) -> str:
+    ahead, last = divmod(column, 26)
+    return (letter(ahead - 1) if ahead else "") + ascii_uppercase[last]
+
+
+def address(row: int, column: int) -> str:
+    return f"{letter(column)}{row + 1}"
+
+
+def position(cell: str) -> Position:
+    """The row and column of an address such as B7."""
+    letters, digits = re.findall(r"[A-Z]+|\d+", cell.upper())
+    column = 0
+    for char in letters:
+        column = column * 26 + ascii_uppercase.index(char) + 1
+    return int(digits) - 1, column - 1

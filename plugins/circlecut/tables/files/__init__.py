@@ -1,0 +1,83 @@
+"""Turn a file into tabs of cells. Its format is told by its content, never by its suffix."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+
+from circlecut.tables.cells.grid import Tab
+from circlecut.tables.errors import FileError
+from circlecut.tables.files import ods, text, xls, xlsb, xlsx
+from circlecut.tables.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
+
+_ZIP = b"PK\x03\x04"
+_FOREIGN = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"GIF8": "a picture",
+    b"{\\rtf": "a text document",
+    b"Rar!": "an archive",
+    b"7z\xbc\xaf": "an archive",
+    b"\x1f\x8b": "an archive",
+}
+_WORKBOOKS = {
+    "xl/workbook.xml": xlsx.read,
+    "xl/workbook.bin": xlsb.read,
+    "content.xml": ods.read,
+    "encrypted-package": ods.read,
+}
+
+
+def read_tabs(path: Path, encoding: str | None, is_heading: Callable[[str], bool]) -> list[Tab]:
+    """Read a file, or raise `FileError`. `is_heading` helps to find a text file's separator."""
+    data = _load(path)
+    for signature, kind in _FOREIGN.items():
+        if data.startswith(signature):
+            raise FileError.foreign(kind)
+    if _ZIP.startswith(data[:4]):
+        return _guarded(_read_zip, data)
+    if xls.SIGNATURE.startswith(data[:8]) or data.startswith(xls.BARE_SIGNATURES):
+        return _guarded(xls.read, data)
+    return [text.read(data, encoding, is_heading)]
+
+
+def _load(path: Path) -> bytes:
+    if path.stat().st_size > MAX_FILE_BYTES:
+        cause = f"the file is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB"
+        raise FileError(cause, "Remove pictures and other tabs, or split it")
+    data = path.read_bytes()
+    if not data.strip(b"\0"):
+        raise FileError("the file is empty", "Save or copy it again", incomplete=True)
+    return data
+
+
+def _guarded(read: Callable[[bytes], list[Tab]], data: bytes) -> list[Tab]:
+    try:
+        return read(data)
+    except (FileError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        # Parsers fail on damaged bytes in every way, and a panic in calamine is no Exception.
+        # Other BaseExceptions, such as a scheduler's time-out, are not about the file.
+        if isinstance(error, Exception) or type(error).__name__ == "PanicException":
+            raise FileError.damaged() from error
+        raise
+
+
+def _read_zip(data: bytes) -> list[Tab]:
+    if not zipfile.is_zipfile(io.BytesIO(data)):
+        raise FileError.cut_short()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if any(part.flag_bits & 1 for part in archive.infolist()):
+            raise FileError.protected()
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
+            cause = (
+                f"the file unpacks to more than the limit of {MAX_UNPACKED_BYTES // MEGABYTE} MB"
+            )
+            raise FileError(cause, "Copy the table into a new workbook, or split it")
+        names = {name.lower().replace("\\", "/") for name in archive.namelist()}
+        for main_part, read in _WORKBOOKS.items():
+            if main_part in names:
+                return read(data, archive)
+    raise FileError.foreign("a Word document" if "word/document.xml" in names else "a zip archive")

@@ -1,0 +1,96 @@
+"""Decode a text file, whose encoding is marked, set, or plain from its bytes."""
+
+import codecs
+import re
+
+from circlecut.settings import SettingsError
+from circlecut.tables.errors import FileError
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE = 200_000
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
+_INSIDE_A_LATIN_WORD = re.compile(r"(?<=[a-z])[^\x00-\x7f](?![^\x00-\x7f])|[^\x00-\x7f](?=[a-z])")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[ÂÃ][\xa0-\xbf]|[ƒ†‡ˆ‹›˜Ÿ¤¦¨¬¯¸]")
+_REMEDY = 'Save it as "CSV UTF-8", or name its encoding in the setting `encoding`'
+
+
+def decode(data: bytes, setting: str | None) -> tuple[str, str]:
+    """The text, and the name of its code page if that had to be told from the look of the text."""
+    if encoding := _marked_encoding(data):
+        return _checked(_decode_marked(data, encoding)), ""
+    _checked(data[:_SAMPLE].rstrip(b"\0").decode("latin-1"))
+    if (text := _try(data, "utf-8")) is not None:
+        return _checked(text), ""
+    if setting:
+        if (text := _try(data, setting)) is None:
+            raise FileError(f"the text is neither UTF-8 nor {setting}", _REMEDY)
+        return _checked(text), ""
+    if _is_cut_utf8(data):
+        raise FileError.cut_short()
+    if (text := _try(data, "gb18030")) and _looks_chinese(text):
+        return _checked(text), "GBK"
+    if (text := _try(data, "cp1252")) and not _NOT_WESTERN.search(text):
+        return _checked(text), "Windows-1252"
+    raise FileError("the text is not UTF-8, and its code page cannot be told", _REMEDY)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Digits and separators give UTF-16 away: every second byte of them is zero.
+    head = data[:4096].rstrip(b"\0")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 10 + 3 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_marked(data: bytes, encoding: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if error.reason in ("truncated data", "unexpected end of data"):
+            raise FileError.cut_short() from None
+        raise FileError(f"the text begins as {encoding} but goes on otherwise", _REMEDY) from None
+
+
+def _try(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None
+    except LookupError:
+        raise SettingsError(
+            f"encoding: {encoding!r} is unknown; write one such as cp1250"
+        ) from None
+
+
+def _checked(text: str) -> str:
+    if text.endswith("\0"):  # A copy may set aside the whole length before it fills it.
+        raise FileError.cut_short()
+    if "\0" in text or len(_CONTROL.findall(text, 0, 4096)) > 1 + min(len(text), 4096) / 50:
+        raise FileError.foreign("binary data")
+    return text
+
+
+def _is_cut_utf8(data: bytes) -> bool:
+    try:
+        return not codecs.getincrementaldecoder("utf-8")().decode(data).isascii()
+    except UnicodeDecodeError:
+        return False
+
+
+def _looks_chinese(text: str) -> bool:
+    """Other code pages often decode as GBK too, but to rare characters or amid Latin words."""
+    sample = "\n".join(line for line in text.splitlines() if not line.isascii())[:_SAMPLE]
+    characters = _NOT_ASCII.findall(sample)
+    common = sum(b"\xa1" <= char.encode("gb2312", "ignore") < b"\xd8" for char in characters)
+    return common - len(_INSIDE_A_LATIN_WORD.findall(sample)) > 0.6 * len(characters)

@@ -1,0 +1,169 @@
+"""Refuse what makes a table's layout unsafe to read, whatever its values are."""
+
+from collections import Counter
+
+from circlecut.tables.cells.grid import Tab, address, is_blank, letter, show
+from circlecut.tables.cells.numbers import looks_numeric
+from circlecut.tables.errors import CellError
+from circlecut.tables.layout.headings import Vocabulary
+from circlecut.tables.layout.tables import Table, rows_naming_a_key
+from circlecut.tables.log import WARNING, Log, listing, shorten
+
+IGNORED_TAB = "#"
+"""A tab whose name begins with this is never read."""
+
+_IGNORE_IT = f"put {IGNORED_TAB} in front of the tab's name if it is not to be read"
+_SAMPLE_ROWS = 200
+
+
+def check_table(table: Table, vocabulary: Vocabulary, log: Log) -> None:
+    _check_headings(table, log)
+    _check_unread_columns(table, vocabulary, log)
+    _count_merged_once(table, log)
+    _check_struck(table, log)
+    if table.tab.separator:
+        _check_field_counts(table, log)
+    if table.tab.hidden:
+        cause = f"the tab is hidden but holds {vocabulary.schema.noun} lines"
+        log.refuse_file(cause, f"Unhide it, and {_IGNORE_IT}", table.tab.name)
+    if hidden := table.tab.hidden_rows:
+        log.note_rows(table.tab, f"{WARNING}hidden but counted", hidden.intersection(table.lines))
+
+
+def _named(table: Table, column: int) -> str:
+    return f'"{shorten(table.title(column))}" ({address(table.header, column)})'
+
+
+def _check_headings(table: Table, log: Log) -> None:
+    for role, column in table.columns.items():
+        rivals = table.rivals(role)
+        if len(rivals) > 1 and role not in table.schema.labels:
+            names = " and ".join(_named(table, rival) for rival in rivals[:5])
+            cause = f"{names} could each be the {table.schema.noun_of(role)}"
+            error = CellError(cause, "Rename or delete the column that is not meant")
+            log.refuse(table.tab, (table.header, rivals[1]), error)
+        if table.has_foreign_unit(column):
+            error = table.schema.scales[role].unit_error(table.headings[column].unit)
+            log.refuse(table.tab, (table.header, column), error)
+
+
+def _check_unread_columns(table: Table, vocabulary: Vocabulary, log: Log) -> None:
+    unread = [c for c in table.span if c not in table.columns.values()]
+    for column in unread:
+        title = table.title(column)
+        role = "" if vocabulary.heading(title) else vocabulary.misspelt_role(title)
+        if role in table.schema.deciding and role not in table.columns:
+            error = CellError(
+                f"this may be meant as the {role}", "Correct the header, or rename it"
+            )
+            log.refuse(table.tab, (table.header, column), error)
+    cells = table.tab.columns
+    used = [c for c in unread if table.title(c) or any(cells[c][row] for row in table.lines)]
+    if used:
+        names = (f"{letter(c)} {shorten(table.title(c))}".strip() for c in used)
+        log.note(f"columns not read: {listing(names)}", table.tab.name)
+
+
+def _count_merged_once(table: Table, log: Log) -> None:
+    """A quantity merged over several rows is one line's, if the rows describe the same thing."""
+    column = table.columns.get(table.schema.amount)
+    if column is None or not table.tab.covered:
+        return
+    repeats = {row for row in table.lines if (row, column) in table.tab.covered}
+    described_by = (*table.key, *table.schema.deciding)
+    for row in sorted(repeats):
+        if any(
+            table.cell(role, row) not in ("", table.cell(role, row - 1)) for role in described_by
+        ):
+            cause = "one quantity is merged over rows that differ"
+            log.refuse(table.tab, (row, column), CellError(cause, "Give each row its own quantity"))
+    table.lines = [row for row in table.lines if row not in repeats]
+    log.note_rows(table.tab, "merged with the row above, and counted once", repeats)
+
+
+def _check_struck(table: Table, log: Log) -> None:
+    if not table.tab.struck:
+        return
+    for row in table.lines:
+        if struck := [c for c in table.columns.values() if (row, c) in table.tab.struck]:
+            cause = f"row {row + 1} is struck out, so it may or may not be wanted"
+            error = CellError(cause, "Delete the row, or remove the strikethrough")
+            log.refuse(table.tab, (row, struck[0]), error)
+
+
+def _check_field_counts(table: Table, log: Log) -> None:
+    """In a text file, 1,200 without quotes is two values and shifts all that follow it."""
+    tab, expected = table.tab, table.tab.widths[table.header]
+    widths = Counter(tab.widths[table.header + 1 : table.end])
+    if max(widths, default=0) > expected:
+        for row in (row for row in table.lines if tab.widths[row] > expected):
+            surplus = [c for c in tab.filled(row) if c >= expected]
+            if surplus or (widths[expected] and _could_be_split_number(table, row)):
+                cause = f"the line has {tab.widths[row]} values, the header {expected}"
+                remedy = f'Put values that contain "{tab.separator}" in quotes, or add a header'
+                log.refuse(
+                    tab, (row, surplus[0] if surplus else expected - 1), CellError(cause, remedy)
+                )
+    last = table.lines[-1]
+    if tab.ends_mid_line and last == tab.height - 1 and tab.widths[last] < expected:
+        others_are_whole = all(tab.widths[row] >= expected for row in table.lines[:-1])
+        if others_are_whole and (len(table.lines) > 1 or is_blank(table.cell(table.key[-1], last))):
+            error = CellError("the file is cut short in this line", "Save or copy it again")
+            log.refuse(tab, (last, tab.widths[last]), error)
+            log.incomplete = True
+
+
+def _could_be_split_number(table: Table, row: int) -> bool:
+    cells = [show(cell) for cell in table.tab.row(row)[: table.tab.widths[table.header]]]
+    after_numbers = (c + 1 for role, c in table.columns.items() if role in table.schema.scales)
+    return table.tab.separator == "," and any(
+        "".join(cells[c : c + 1]).isdecimal() for c in after_numbers
+    )
+
+
+def check_stray_lines(table: Table, rows: list[int], log: Log) -> None:
+    """Refuse rows above the first header that have numbers where its lines have them."""
+    for row in rows:
+        if all(looks_numeric(table.cell(role, row)) for role in table.key):
+            error = CellError(
+                "this looks like a line, but is above the header", "Move or delete it"
+            )
+            log.refuse(table.tab, (row, table.columns[table.key[0]]), error)
+
+
+def check_headerless(tab: Tab, tables: list[Table], vocabulary: Vocabulary, log: Log) -> None:
+    """Refuse a tab without a table if it looks like one: skipping it could lose a day's lines."""
+    unknown = _unexplained_number_columns(tab, vocabulary)
+    remedy = "Correct the header, or add its name to the setting `aliases`"
+    if tables:
+        remedy += f"; {_IGNORE_IT}"
+    for row in rows_naming_a_key(tab, vocabulary):
+        named = {vocabulary.role(cell): column for column, cell in tab.filled(row).items()}
+        key = next((key for key in vocabulary.schema.keys if named.keys() & key), ())
+        found = [role for role in key if role in named and _holds_numbers(tab, named[role], row)]
+        if len(found) == 1 and len(key) > 1 and (unknown or not tables):
+            (missing,) = set(key) - set(found)
+            error = CellError(f"there is a {found[0]} column but no {missing} column", remedy)
+            if tables or not log.has_findings:
+                log.refuse(tab, (row, named[found[0]]), error)
+            return
+    if any({table.columns[role] for role in table.key} <= unknown for table in tables):
+        cause = f"the tab looks like {vocabulary.schema.noun} lines, but has no known header"
+        log.refuse_file(cause, remedy, tab.name)
+
+
+def _holds_numbers(tab: Tab, column: int, header: int) -> bool:
+    return any(map(looks_numeric, tab.columns[column][header + 1 : header + _SAMPLE_ROWS]))
+
+
+def _unexplained_number_columns(tab: Tab, vocabulary: Vocabulary) -> set[int]:
+    """The columns that are mostly numbers, under no header that is known."""
+    columns = set()
+    for column, cells in enumerate(tab.columns):
+        filled = [cell for cell in cells[:_SAMPLE_ROWS] if not is_blank(cell)]
+        first = next((index for index, cell in enumerate(filled) if looks_numeric(cell)), None)
+        if first is None or any(map(vocabulary.heading, filled[max(first - 2, 0) : first])):
+            continue
+        if 2 * sum(map(looks_numeric, filled[first:])) > len(filled) - first:
+            columns.add(column)
+    return columns

@@ -1,0 +1,124 @@
+"""Sort the rows under a header into lines, totals and other text.
+
+A row with a number in every key column is a line. The few others are looked at one by one, and
+any that could be one is kept as a line too, so that what it lacks is reported.
+"""
+
+import re
+from collections.abc import Iterable
+
+from circlecut.tables.cells.grid import Cell, is_blank, is_error, show
+from circlecut.tables.cells.numbers import looks_numeric
+from circlecut.tables.cells.units import fold
+from circlecut.tables.errors import CellError
+from circlecut.tables.layout import totals
+from circlecut.tables.layout.headings import Vocabulary
+from circlecut.tables.layout.tables import Table
+from circlecut.tables.log import WARNING, Log
+
+_FOOTER = re.compile(
+    r"(?:(?:prepared|approved|checked|signed|created|printed|exported|issued|generated|erstellt"
+    r"|geprüft|freigegeben|gedruckt)(?: by| on| at| von| am)?|signature|page|notes?|remarks?"
+    r"|comments?|date|unterschrift|seite|datum|bemerkung(?:en)?|hinweis)\b"
+    r"|(?:制表|制单|编制|审核|批准|签字|备注|说明|日期)人?"
+)
+_GARBLED_NUMBER = re.compile(
+    r"(?!\d+[-./]\d+[-./]\d+)(?:ca\.?|approx\.?|约|[~<>=ØøΦφ])? ?\d+(?![.)] )"
+)
+_LONGEST_NUMBER = 16
+_UNCLEAR_TOTAL = CellError(
+    "the row may be a total or an order", "Delete it if it is a total, or reword this cell"
+)
+
+
+def sort_rows(table: Table, vocabulary: Vocabulary, log: Log) -> list[int]:
+    """Fill `table.lines`, and return the rows that hold other text."""
+    tab, body = table.tab, table.body
+    labelled = totals.labelled_rows(table)
+    keys = (table.columns[role] for role in table.key)
+    incomplete = {row for column in keys for row in tab.rows_where(column, _is_no_number, body)}
+    last_complete = next((row for row in reversed(body) if row not in incomplete), table.header)
+    sums = totals.Sums(table)
+    text_rows = []
+    for row in body:
+        if row not in incomplete and row not in labelled and row not in table.headers:
+            table.lines.append(row)
+        elif row in table.headers or all(
+            map(_is_ruling, table.tab.filled(row, table.span).values())
+        ):
+            sums.mark()
+        elif _is_total(table, row, labelled.get(row), row > last_complete, sums, log):
+            log.note_rows(tab, "totals left out", [row])
+            sums.mark()
+        elif row not in incomplete or _could_be_line(table, row, last_complete, vocabulary):
+            table.lines.append(row)
+        else:
+            text_rows.append(row)
+            sums.mark()
+    return text_rows
+
+
+def _is_ruling(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip("-–—=_+ ")
+
+
+def _is_no_number(cell: Cell) -> bool:
+    return not looks_numeric(cell)
+
+
+def _is_total(
+    table: Table, row: int, label: int | None, at_the_end: bool, sums: totals.Sums, log: Log
+) -> bool:
+    if label is None:
+        return at_the_end and totals.is_bare_total(table, row, sums)
+    verdict = totals.judge(table, row, label, sums)
+    if verdict is None:
+        log.refuse(table.tab, (row, label), _UNCLEAR_TOTAL)
+    elif verdict and table.lines:
+        has_number = looks_numeric(table.cell(table.schema.amount, row))
+        if has_number and not sums.lines_summed_by(row):
+            log.note_rows(
+                table.tab, f"{WARNING}a total is not the sum of the lines above it", [row]
+            )
+    return verdict is not False
+
+
+def _could_be_line(table: Table, row: int, last_complete: int, vocabulary: Vocabulary) -> bool:
+    own = [
+        role
+        for role, column in table.columns.items()
+        if not is_blank(table.cell(role, row)) and (row, column) not in table.tab.covered
+    ]
+    keys = [table.cell(role, row) for role in table.key]
+    has_number = any(
+        looks_numeric(cell) or is_error(cell) or _is_garbled_number(cell) for cell in keys
+    )
+    if _is_label(next(iter(table.tab.filled(row, table.span).values())), has_number, vocabulary):
+        return False
+    if has_number or _resembles_last_line(table, row, {*table.schema.serials} & {*own}):
+        return True
+    among_lines = row <= last_complete + 1
+    return len(own) > 1 and (among_lines or _resembles_last_line(table, row, own))
+
+
+def _is_garbled_number(cell: Cell) -> bool:
+    """Whether a cell is short and holds a number among other things, as "ca. 50" or "300-400"."""
+    text = show(cell)
+    return len(text) <= _LONGEST_NUMBER and bool(_GARBLED_NUMBER.match(text))
+
+
+def _is_label(cell: Cell, beside_number: bool, vocabulary: Vocabulary) -> bool:
+    """Whether a row's first cell opens a form field or a footer, such as "Checked by:"."""
+    text = fold(cell) if isinstance(cell, str) else ""
+    heading = vocabulary.heading(text)
+    names_a_field = heading and heading.role in vocabulary.schema.optional and not heading.weak
+    if names_a_field or text.endswith(":") or _FOOTER.fullmatch(text):
+        return True
+    return not beside_number and (":" in text or bool(_FOOTER.match(text)))
+
+
+def _resembles_last_line(table: Table, row: int, roles: Iterable[str]) -> bool:
+    def shape(role: str, row: int) -> str:
+        return re.sub(r"\d+", "0", show(table.cell(role, row)))
+
+    return bool(table.lines) and any(shape(r, row) == shape(r, table.lines[-1]) for r in roles)

@@ -1,0 +1,110 @@
+"""From a file to its tables, each with its lines and form fields, and a note of all else."""
+
+import re
+from pathlib import Path
+
+from circlecut.tables.cells.grid import Tab
+from circlecut.tables.cells.units import fold
+from circlecut.tables.errors import FileError
+from circlecut.tables.files import read_tabs
+from circlecut.tables.layout import checks
+from circlecut.tables.layout.fields import Field, RoleOf, find_fields
+from circlecut.tables.layout.headings import Vocabulary
+from circlecut.tables.layout.rows import sort_rows
+from circlecut.tables.layout.tables import Table, find_tables
+from circlecut.tables.layout.totals import rough_amount
+from circlecut.tables.log import Log
+
+_SUMMARY_TAB = re.compile(
+    r"summary|recap|totals?|overview|pivot|summen?|übersicht|zusammenfassung|汇总表?|合计"
+)
+
+
+def scan(
+    path: Path, encoding: str | None, vocabulary: Vocabulary, log: Log, role_of: RoleOf
+) -> dict[Table, list[Field]]:
+    """The tables that have lines, each with the fields of its tab.
+
+    Raises `InputError` at once if there is no line to read; other findings stay in the log.
+    """
+    tabs = _open(path, encoding, vocabulary, log)
+    found = {tab: find_tables(tab, vocabulary) for tab in tabs}
+    text_rows = {tab: _sort_rows(tab, found[tab], vocabulary, log) for tab in tabs if found[tab]}
+    tables = _without_summaries([t for tab in tabs for t in found[tab] if t.lines], log)
+    for table in tables:
+        checks.check_table(table, vocabulary, log)
+    fields = {}
+    for tab in tabs:
+        if any(table.tab is tab for table in tables):
+            fields[tab] = find_fields(tab, text_rows[tab], vocabulary, role_of)
+            log.note_rows(tab, "not lines, but titles, form fields or other text", text_rows[tab])
+            for remark in tab.remarks:
+                log.note(remark, tab.name)
+        elif not any(table.lines for table in found[tab]):
+            if not found[tab]:
+                checks.check_headerless(tab, tables, vocabulary, log)
+            if tab.height:
+                log.note(f"left out, as it has no {vocabulary.schema.noun} lines", tab.name)
+    if not tables:
+        _refuse_empty(tabs, any(found.values()), vocabulary, log)
+    return {table: fields[table.tab] for table in tables}
+
+
+def _open(path: Path, encoding: str | None, vocabulary: Vocabulary, log: Log) -> list[Tab]:
+    try:
+        tabs = read_tabs(path, encoding, lambda text: bool(vocabulary.role(text)))
+    except FileError as error:
+        log.refuse_file(error.cause, error.remedy, error.tab)
+        log.incomplete = error.incomplete
+        tabs = []
+    log.raise_findings()
+    ignored = [tab for tab in tabs if tab.name.startswith(checks.IGNORED_TAB)]
+    for tab in ignored:
+        log.note(f"left out, as its name begins with {checks.IGNORED_TAB}", tab.name)
+    return [tab for tab in tabs if tab not in ignored]
+
+
+def _sort_rows(tab: Tab, tables: list[Table], vocabulary: Vocabulary, log: Log) -> set[int]:
+    """Fill the lines of a tab's tables, and return the rows that hold other text."""
+    above = [row for row in range(tables[0].header) if tab.filled(row)]
+    checks.check_stray_lines(tables[0], above, log)
+    rows = set(above)
+    for table in tables:
+        rows.update(sort_rows(table, vocabulary, log))
+        repeats = (row for row in table.headers if row > table.header + 1)
+        log.note_rows(tab, "repeated headers left out", repeats)
+    return rows
+
+
+def _without_summaries(tables: list[Table], log: Log) -> list[Table]:
+    """Leave out a tab called Summary whose quantities are those of the other tabs over again."""
+    summaries = [table for table in tables if _SUMMARY_TAB.fullmatch(fold(table.tab.name))]
+    others = [table for table in tables if table not in summaries]
+    if not summaries or not others:
+        return tables
+
+    def total(some: list[Table]) -> float:
+        return sum(rough_amount(table, row) for table in some for row in table.lines)
+
+    cause = "the tab is named like a summary, but its quantities differ from the other tabs'"
+    remedy = f"Rename it if it holds lines of its own, or put {checks.IGNORED_TAB} before its name"
+    for tab in dict.fromkeys(table.tab for table in summaries):
+        if total([table for table in summaries if table.tab is tab]) == total(others):
+            log.note("left out, as it sums up the other tabs", tab.name)
+        else:
+            log.refuse_file(cause, remedy, tab.name)
+    return others
+
+
+def _refuse_empty(tabs: list[Tab], has_header: bool, vocabulary: Vocabulary, log: Log) -> None:
+    schema = vocabulary.schema
+    log.raise_findings()
+    if has_header:
+        log.refuse_file(f"there is a header but no {schema.noun} lines", "Fill in the lines")
+    elif not any(tab.height for tab in tabs):
+        log.refuse_file("the workbook is empty", f"Fill in the {schema.noun} lines")
+    else:
+        cause = f"there is no {' column and no '.join(schema.keys[0])} column"
+        names = " and ".join(role.capitalize() for role in schema.keys[0])
+        log.refuse_file(cause, f"Head them {names}, or add their names to the setting `aliases`")
+    log.raise_findings()

@@ -1,0 +1,115 @@
+"""Settle from the whole file what one cell leaves open: 1.200, or 03/04/2026.
+
+What the file shows elsewhere comes first, and then the settings. Without either, a reading is
+taken only if the other one is impossible or the headers' language rules it out, and is noted.
+"""
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date
+from functools import cached_property
+
+from circlecut.settings import Settings
+from circlecut.tables.cells import dates
+from circlecut.tables.cells.grid import Cell, show
+from circlecut.tables.cells.numbers import MARKS, Scale, decimal, split, split_size
+from circlecut.tables.errors import CellError
+from circlecut.tables.layout.tables import Table
+from circlecut.tables.log import Log
+
+_DOTTED_DATE = re.compile(r"\d\d?\. ?\d\d?\.")
+
+
+class Conventions:
+    def __init__(self, tables: Collection[Table], settings: Settings, log: Log) -> None:
+        self._tables = tables
+        self._settings = settings
+        self._log = log
+        self._languages = {h.language for table in tables for h in table.headings.values()}
+        self._noted: set[str] = set()
+
+    def number(self, cell: Cell, scale: Scale, unit: str) -> float:
+        marks = _possible_marks(cell)
+        if len(marks) < len(MARKS):
+            return scale.read(cell, unit, marks[0] if marks else ".")
+        mark = (
+            self._shown_mark or self._settings.decimal_mark or self._infer_mark(cell, scale, unit)
+        )
+        number = scale.read(cell, unit, mark)
+        if scale.whole or not (self._shown_mark or self._settings.decimal_mark):
+            self._note_once(scale.noun, cell, f"{number:.10g}")
+        return number
+
+    def day(self, cell: Cell, noun: str) -> date:
+        found = self._date_readings(cell)
+        if not found:
+            raise CellError(f"the {noun} is not a date of this century", "Type it as 2030-12-31")
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        if order := self._shown_order or self._settings.date_order:
+            return found[order]
+        if "de" in self._languages and _DOTTED_DATE.match(show(cell)):
+            self._note_once(noun, cell, str(found["dmy"]))
+            return found["dmy"]
+        cause = f"the {noun} could be {found['dmy']} or {found['mdy']}"
+        raise CellError(cause, "Type it with the year first, or use the setting `date_order`")
+
+    def _infer_mark(self, cell: Cell, scale: Scale, unit: str) -> str:
+        found = scale.readings(cell, unit)
+        if len(found) < len(MARKS):
+            return next(iter(found), ".")
+        if self._implied_mark:
+            return self._implied_mark
+        usual = "," if "de" in self._languages else "."
+        if scale.whole and found[usual] == max(found.values()):
+            return usual
+        cause = f"the {scale.noun} could be {min(found.values()):g} or {max(found.values()):g}"
+        raise CellError(cause, "Type it without the mark, or use the setting `decimal_mark`")
+
+    @cached_property
+    def _shown_mark(self) -> str | None:
+        """The decimal mark of the numbers that can be spelt in one way only, such as 0,8."""
+        return _agreed(_possible_marks(cell) for _scale, _unit, cell in self._typed_numbers())
+
+    @cached_property
+    def _implied_mark(self) -> str | None:
+        """The decimal mark of those that make sense in one way only, such as 1.200 pieces."""
+        return _agreed(scale.readings(cell, unit) for scale, unit, cell in self._typed_numbers())
+
+    @cached_property
+    def _shown_order(self) -> str | None:
+        cells = {cell for t in self._tables for role in t.schema.dates for cell in t.cells(role)}
+        return _agreed(map(self._date_readings, cells))
+
+    def _date_readings(self, cell: Cell) -> dict[str, date]:
+        # In China 26/12/21 has the year first.
+        return dates.readings(cell, short_years="zh" not in self._languages)
+
+    def _typed_numbers(self) -> Iterator[tuple[Scale, str, str]]:
+        for table in self._tables:
+            for role in table.columns.keys() & table.schema.scales.keys():
+                unit = table.headings[table.columns[role]].unit
+                for cell in set(table.cells(role)):
+                    texts = split_size(cell) or [cell]
+                    yield from (
+                        (table.schema.scales[role], unit, t) for t in texts if isinstance(t, str)
+                    )
+
+    def _note_once(self, noun: str, cell: Cell, reading: str) -> None:
+        if noun not in self._noted:
+            self._noted.add(noun)
+            self._log.note(f'the {noun} "{show(cell)}" is read as {reading}, and others like it')
+
+
+def _possible_marks(cell: Cell) -> list[str]:
+    """The decimal marks under which a cell is a number; none if the mark does not matter."""
+    digits = isinstance(cell, str) and (split(cell.strip()) or ("", ""))[0]
+    if not digits or ("." not in digits and "," not in digits):
+        return []
+    return [mark for mark in MARKS if decimal(digits, mark) is not None]
+
+
+def _agreed(possibilities: Iterable[Collection[str]]) -> str | None:
+    """The choice of all the cells that allow only one, if they agree."""
+    forced = {choice for choices in possibilities if len(choices) == 1 for choice in choices}
+    return forced.pop() if len(forced) == 1 else None
