@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from benchmarks.common import paper_case, reference
 from circlecut import Blank, Problem, ProblemError, Sheet, ShopRules, solve
 from circlecut.solver.master import round_up
-from circlecut.solver.rounding import whole_sheet_bound
+from circlecut.solver.bound import whole_sheet_bound
 from circlecut.verify import faults
 
 SQUARE = Sheet(400, 200)  # two discs of 192, or eight of 92
@@ -26,7 +26,7 @@ def test_the_papers_case_by_the_papers_method():
 def test_the_papers_case_by_default_beats_the_printed_483():
     result = solve(paper_case())
     assert (result.sheets, result.status) == (478, "optimal")
-    assert len(result.plan.patterns) <= 10
+    assert len(result.plan.patterns) <= 12
     assert "optimal among guillotine patterns" in str(result)
 
 

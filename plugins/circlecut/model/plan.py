@@ -8,6 +8,9 @@ from circlecut.model.stock import Coil, Sheet
 Point = tuple[float, float]
 Cut = tuple[Point, Point]
 
+_ASKEW = 0.01
+"""In mm: how far a straight cut's ends may differ across it, once its coordinates are rounded."""
+
 
 @dataclass(frozen=True)
 class Strip:
@@ -28,6 +31,11 @@ class Pattern:
     cuts: tuple[Cut, ...]
     strips: tuple[Strip, ...]
     offcuts: tuple[tuple[Point, ...], ...] = ()
+
+    @property
+    def angled_cuts(self) -> int:
+        """How many cuts are not parallel to a side of the sheet."""
+        return sum(min(abs(x - u), abs(y - v)) > _ASKEW for (x, y), (u, v) in self.cuts)
 
     @property
     def discs(self) -> Counter[str]:

@@ -5,16 +5,13 @@ from dataclasses import dataclass, fields
 from circlecut.model.limits import check_size
 from circlecut.model.plan import Pattern
 
-_ASKEW = 0.01
-"""A cut whose ends differ by more mm than this along both axes is angled."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class Work:
     """The seconds that each step takes, and what an hour costs. The defaults are estimates.
 
-    Each sheet is fetched and cut, and its strips are taken to the press. A cut is angled unless it
-    is parallel to a side of the sheet. A pattern is set up once, and so is each of its cuts.
+    Each sheet is fetched and cut, and its strips are taken to the press. A pattern is set up once,
+    and so is each of its cuts.
     """
 
     hourly_rate: float | None = None
@@ -31,8 +28,7 @@ class Work:
 
     def hours(self, pattern: Pattern, count: int) -> float:
         """The time to set a pattern up, and to cut so many sheets of it."""
-        cuts = len(pattern.cuts)
-        angled = sum(min(abs(x - u), abs(y - v)) > _ASKEW for (x, y), (u, v) in pattern.cuts)
+        cuts, angled = len(pattern.cuts), pattern.angled_cuts
         each = (
             self.sheet_seconds
             + self.cut_seconds * (cuts - angled)

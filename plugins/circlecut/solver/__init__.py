@@ -37,4 +37,6 @@ def solve(
     if not time_limit > 0:
         raise ProblemError(f"time_limit must be above zero, not {time_limit!r}")
     tell = progress or (lambda _news: None)
-    return run(problem, method, rounding, time_limit, punch_surplus, min_offcut, tell)
+    return run(
+        problem, method, rounding, time_limit, punch_surplus, min_offcut, keep_leftovers, tell
+    )

@@ -1,114 +1,142 @@
 """The patterns found so far, as columns of the cutting-stock model."""
 
-from __future__ import annotations
-
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
 
-from circlecut.model import Pattern, Problem
+from circlecut.model import Pattern, Plan, Problem, Sheet
 from circlecut.patterns.generator import Candidate, Floats, Ints
 from circlecut.patterns.layout import shear
+from circlecut.solver.need import Need
 
 Counts = Counter[int]
 """A plan in whole sheets: how often each column is cut."""
 
-_SHORTAGE_PENALTY = 1000.0
+Members = Sequence[int] | Ints
+Facts = NDArray[np.void]
 
-
-@dataclass(frozen=True)
-class Need:
-    """The discs wanted, how many of them may go missing, and the sheets on hand."""
-
-    demand: Ints
-    optional: Ints
-    stock: Floats
+_FACTS = np.dtype(
+    [
+        ("size", np.int64),  # in `Problem.sizes`
+        ("draw", np.float64),  # from its stock: one sheet, or so many metres
+        ("effort", np.float64, 3),  # straight cuts, angled cuts and strips
+        ("offcuts", np.float64),  # the useful area of those that it leaves
+    ]
+)
 
 
 class Columns:
-    """Costs are scaled so that the dearest sheet costs 1."""
+    """A column enters with the effort that the search counted, which leaves out the trims.
+
+    Shearing it on paper gives the true effort and its offcuts. That is slow, so it waits until
+    the column is chosen.
+    """
 
     def __init__(self, problem: Problem, min_offcut: float) -> None:
-        self.problem = problem
-        self.sheet_costs = _sheet_costs(problem)
-        areas = np.array([blank.spacing**2 for blank in problem.blanks])
-        self.penalties = _SHORTAGE_PENALTY * areas / areas.min()
-        self.shares: Floats = areas / max(sheet.area for sheet in problem.sheets)
-        self.discs: Ints = np.zeros((0, len(areas)), np.int64)
-        self.sheet: Ints = np.zeros(0, np.int64)
-        self._min_offcut = min_offcut
+        self.problem, self.sizes, self.min_offcut = problem, problem.sizes, min_offcut
+        self._facts = np.zeros(64, _FACTS)
         self._candidates: list[Candidate] = []
-        self._index: dict[tuple[int, tuple[int, ...]], int] = {}
+        self._index: dict[tuple[Any, ...], int | None] = {}
         self._patterns: dict[int, Pattern] = {}
+        self._discs = sparse.csr_array((0, len(problem.blanks)), dtype=np.int64)
+        self._pending: list[Ints] = []
 
     def __len__(self) -> int:
         return len(self._candidates)
 
     @property
-    def costs(self) -> Floats:
-        return self.sheet_costs[self.sheet]
+    def facts(self) -> Facts:
+        return self._facts[: len(self)]
 
-    def add(self, sheet: int, candidate: Candidate) -> int | None:
-        """The column with the candidate's discs, or `None` if the shop cannot cut it."""
-        key = sheet, candidate.discs
-        if key not in self._index:
-            rules = self.problem.rules
-            if rules.blade_length or rules.max_stages:  # the only rules that shearing can break
-                if not (pattern := self.shear(sheet, candidate)):
-                    return None
-                self._patterns[len(self)] = pattern
-            self._index[key] = len(self)
-            self._candidates.append(candidate)
-            self.discs = np.vstack([self.discs, candidate.discs])
-            self.sheet = np.append(self.sheet, sheet)
-        return self._index[key]
+    def add(self, size: int, candidate: Candidate) -> int | None:
+        """The candidate's column, or `None` if it is empty or the shop cannot cut it."""
+        discs = np.array(candidate.discs, np.int64)
+        (held,) = discs.nonzero()
+        key = size, candidate.length, candidate.effort, held.tobytes(), discs[held].tobytes()
+        if key in self._index or not len(held):
+            return self._index.get(key)
+        rules, pattern = self.problem.rules, None
+        doubtful = rules.blade_length or rules.max_stages  # the only rules that shearing can break
+        if doubtful and not (pattern := self._shear(size, candidate)):
+            return None
+        column = self._index[key] = len(self)
+        if column == len(self._facts):
+            self._facts = np.resize(self._facts, 2 * column)
+        draw = candidate.length / 1000 if self.sizes[size].coil else 1
+        sheet = self.sizes[size]
+        end = 0 if sheet.coil else sheet.length - candidate.length
+        self._facts[column] = size, draw, candidate.effort, self.useful_area(end, sheet.width)
+        self._candidates.append(candidate._replace(discs=()))
+        self._pending.append(discs)
+        if pattern:
+            self._learn(column, pattern)
+        return column
 
-    def shear(self, sheet: int, candidate: Candidate) -> Pattern | None:
-        layout = candidate.layout()
-        size, rules = self.problem.sheets[sheet], self.problem.rules
-        return shear(layout, size, rules, self._min_offcut) if layout else None
+    def useful_area(self, length: float, width: float) -> float:
+        """An offcut's area, less a border in which little will fit: one large beats two halves."""
+        border = self.min_offcut / 3
+        return (length - border) * (width - border) * (min(length, width) >= self.min_offcut)
 
-    def pattern(self, column: int) -> Pattern:
-        if column not in self._patterns:
-            pattern = self.shear(self.sheet[column], self._candidates[column])
+    def discs(self, members: Members) -> Ints:
+        """A row for each of these columns."""
+        matrix, members = self._matrix(), np.asarray(members, np.int64)
+        return np.asarray(matrix[members].toarray())
+
+    def worths(self, values: Floats, wanted: Ints) -> Floats:
+        """The value of each column's wanted discs."""
+        matrix = self._matrix()
+        each = np.minimum(matrix.data, wanted[matrix.indices]) * values[matrix.indices]
+        return np.asarray(np.add.reduceat(each, matrix.indptr[:-1]))
+
+    def settle(self, members: Iterable[int]) -> list[int]:
+        """Shear these columns, so that their facts are true. Those are returned that were not."""
+        unsettled = [column for column in members if column not in self._patterns]
+        for column in unsettled:
+            pattern = self._shear(self._facts["size"][column], self._candidates[column])
             assert pattern, "only columns that can be cut are added"
-            self._patterns[column] = pattern
-        return self._patterns[column]
+            self._learn(column, pattern)
+        return unsettled
+
+    def plan(self, counts: Counts) -> Plan:
+        self.settle(counts)
+        return Plan(tuple((self._patterns[column], n) for column, n in counts.most_common()))
 
     def output(self, counts: Counts) -> Ints:
-        return np.array(list(counts.values()), np.int64) @ self.discs[list(counts)]
+        return np.array([*counts.values()], np.int64) @ self.discs([*counts])
 
-    def cost(self, counts: Counts) -> float:
-        return float(self.costs[list(counts)] @ list(counts.values()))
+    def drawn(self, counts: Counts) -> Floats:
+        facts = self.facts[[*counts]]
+        draws = facts["draw"] * [*counts.values()]
+        return np.bincount(facts["size"], draws, len(self.sizes)).astype(float)
 
     def left(self, need: Need, counts: Counts) -> Need:
         """What is still needed, and still on hand, once these sheets are cut."""
-        used = np.bincount(self.sheet[list(counts)], list(counts.values()), len(need.stock))
-        demand = np.maximum(need.demand - self.output(counts), 0)
-        return replace(need, demand=demand, stock=need.stock - used)
+        return need.after(self.output(counts), self.drawn(counts))
 
     def meets(self, need: Need, counts: Counts) -> bool:
-        """Whether the whole demand is made, from sheets on hand."""
+        """Whether the whole demand is made, from stock on hand."""
         left = self.left(need, counts)
         return not left.demand.any() and not (left.stock < 0).any()
 
-    def rank(self, need: Need, counts: Counts) -> tuple[bool, float, float, int]:
-        """Lower is better: within the limits, then less missing, cheaper, and fewer patterns."""
-        left = self.left(need, counts)
-        broken = bool((left.demand > need.optional).any() or (left.stock < 0).any())
-        return broken, float(self.penalties @ left.demand), round(self.cost(counts), 7), len(counts)
+    def _matrix(self) -> Any:
+        if self._pending:
+            self._discs = sparse.vstack([self._discs, sparse.csr_array(np.array(self._pending))])
+            self._pending = []
+        return self._discs
 
+    def _shear(self, size: int, candidate: Candidate) -> Pattern | None:
+        sheet: Sheet = self.sizes[size]
+        sheet = sheet.coil.sheet(candidate.length) if sheet.coil else sheet
+        layout = candidate.layout()
+        return shear(layout, sheet, self.problem.rules, self.min_offcut) if layout else None
 
-def _sheet_costs(problem: Problem) -> Floats:
-    """Prices. A sheet without one costs its area, at the mean rate of those that have one."""
-    rates = [sheet.price / sheet.area for sheet in problem.sheets if sheet.price]
-    rate = sum(rates) / len(rates) if rates else 1.0
-    # A free offcut still costs a little, or it could be cut up for nothing.
-    costs = np.array(
-        [
-            sheet.area * rate if sheet.price is None else sheet.price or sheet.area * rate / 1000
-            for sheet in problem.sheets
-        ]
-    )
-    return np.asarray(costs / costs.max())
+    def _learn(self, column: int, pattern: Pattern) -> None:
+        self._patterns[column] = pattern
+        angled = pattern.angled_cuts
+        self._facts["effort"][column] = len(pattern.cuts) - angled, angled, len(pattern.strips)
+        sides = (np.ptp(offcut, axis=0) for offcut in pattern.offcuts)
+        self._facts["offcuts"][column] = sum(self.useful_area(x, y) for x, y in sides)

@@ -1,13 +1,15 @@
 """The cutting-stock model over known columns, on HiGHS.
 
-minimise    sum of cost[p] x[p]  +  sum of penalty[b] missing[b]
-subject to  sum of discs[p, b] x[p] + missing[b] >= demand[b]     for each blank b
-            sum of x[p] over the patterns of s   <= stock[s]      for each sheet s
-            x >= 0,  0 <= missing[b] <= optional[b]
+minimise    sum of cost[p] x[p]  +  sum of penalty[t, b] missing[t, b]
+subject to  sum of discs[p, b] x[p] + sum of missing[t, b] >= wanted[b]     for each blank b
+            sum of draw[p] x[p] over the patterns of s     <= stock[s]      for each size s
+            x >= 0,  0 <= missing[t, b] <= lots[t, b]
+
+A set-up is not linear, so its cost is spread over the longest run that the pattern could have.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import highspy
@@ -15,7 +17,9 @@ import numpy as np
 
 from circlecut.patterns.generator import Floats, Ints
 from circlecut.solver.clock import Clock
-from circlecut.solver.columns import Columns, Counts, Need
+from circlecut.solver.columns import Columns, Counts
+from circlecut.solver.need import Need
+from circlecut.solver.tariff import Tariff
 
 WHOLE = 1e-6
 """A count this near to a whole number is that number: 12.0000001 sheets are 12."""
@@ -27,13 +31,17 @@ def round_up(sheets: float) -> int:
 
 @dataclass(frozen=True)
 class Relaxation:
-    """A solution in fractions of sheets. A pattern of sheet s pays if it beats `floors[s]`."""
+    """A solution in fractions of sheets, and its duals.
+
+    `cost` includes the penalties, and `short` counts the discs of the demand that are missing. A
+    pattern pays if the `values` of its discs beat its cost and the `rents` of the stock it draws.
+    """
 
     x: dict[int, float]
     cost: float
-    missing: Floats
+    short: float
     values: Floats
-    floors: Floats
+    rents: Floats
 
     @property
     def sheets(self) -> float:
@@ -47,92 +55,141 @@ class Relaxation:
 
 
 class Master:
-    """The model over the columns in `members`, or else over all of them.
+    """With `limited`, a pattern's discs count only as far as they are wanted, as in whole sheets.
 
-    With `limited`, a pattern's discs count only up to the demand, as they do in whole sheets.
+    `members` are the columns in the model, and `costs` what it takes each to cost.
     """
 
     def __init__(
         self,
         columns: Columns,
+        tariff: Tariff,
         need: Need,
-        members: Sequence[int] | None = None,
+        members: Iterable[int],
         *,
         limited: bool = True,
-        penalties: Floats | None = None,
     ) -> None:
-        self.columns, self.need, self.limited = columns, need, limited
-        self._members: list[int] = []
-        self._included: set[int] = set()
-        self._blanks = len(need.demand)
+        self.columns, self.tariff, self.need, self.limited = columns, tariff, need, limited
+        self.members: list[int] = []
+        self.costs: Floats = np.zeros(0)
+        self._place: dict[int, int] = {}
+        (self._blanks,) = need.wanted.nonzero()
         self._highs = highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("threads", 1)
-        lower = np.concatenate([need.demand, np.full(len(need.stock), -np.inf)])
-        upper = np.concatenate([np.full(self._blanks, np.inf), need.stock])
+        for option, value in ("output_flag", False), ("threads", 1), ("presolve", "off"):
+            highs.setOptionValue(option, value)
+        lower = np.concatenate([need.wanted[self._blanks], np.full(len(need.stock), -np.inf)])
+        upper = np.concatenate([np.full(len(self._blanks), np.inf), need.stock])
         nothing = np.zeros(0, np.int32)
         highs.addRows(len(lower), lower, upper, 0, nothing, nothing, np.zeros(0))
-        costs = columns.penalties if penalties is None else penalties
-        self._add_variables(costs, need.optional.astype(float), np.eye(self._blanks, len(lower)))
-        self.include(range(len(columns)) if members is None else members)
+        lots, rows = need.lots[:, self._blanks].nonzero()
+        self._first = len(rows)
+        places = lots, self._blanks[rows]
+        limits = np.where(lots, need.lots[places], np.inf).astype(float)
+        self._add_variables(need.penalties[places], limits, np.eye(len(lower))[rows])
+        self.include(members)
 
-    def counted(self, discs: Ints) -> Ints:
-        return np.minimum(discs, self.need.demand) if self.limited else discs
+    def include(self, columns: Iterable[int]) -> list[int]:
+        """Add columns to the model, and return those that were new to it."""
+        new = [column for column in dict.fromkeys(columns) if column not in self._place]
+        if new:
+            self._place.update((column, len(self.members) + k) for k, column in enumerate(new))
+            self.members += new
+            facts, discs = self.columns.facts[new], self.columns.discs(new)[:, self._blanks]
+            wanted = self.need.wanted[self._blanks]
+            draws = np.zeros((len(new), len(self.need.stock)))
+            draws[range(len(new)), facts["size"]] = facts["draw"]
+            entries = np.hstack([np.minimum(discs, wanted) if self.limited else discs, draws])
+            costs = self.tariff.running(facts)
+            if self.tariff.set_ups:
+                runs = np.where(discs, np.ceil(wanted / np.maximum(discs, 1)), np.inf)
+                runs = np.minimum(runs.min(axis=1, initial=np.inf), self.on_hand(new))
+                costs += self.tariff.set_up(facts) / np.maximum(runs, 1)
+            self.costs = np.append(self.costs, costs)
+            self._add_variables(costs, np.where(self.on_hand(new), np.inf, 0), entries)
+        return new
 
-    def include(self, columns: Iterable[int]) -> bool:
-        """Add columns to the model, and tell whether any was new to it."""
-        members = [column for column in columns if column not in self._included]
-        self._included.update(members)
-        self._members += members
-        sheets = np.eye(len(self.need.stock))[self.columns.sheet[members]]
-        entries = np.hstack([self.counted(self.columns.discs[members]), sheets])
-        self._add_variables(self.columns.costs[members], np.full(len(members), np.inf), entries)
-        return bool(members)
+    def on_hand(self, members: list[int] | Ints) -> Floats:
+        """How many sheets of each of these columns the stock would yield."""
+        facts = self.columns.facts[members]
+        return np.asarray(np.floor(self.need.stock[facts["size"]] / facts["draw"] + 1e-9))
+
+    def gains(self, lp: Relaxation, members: list[int]) -> Floats:
+        """By how much a sheet of each of these members is worth more than it costs."""
+        facts, discs = self.columns.facts[members], self.columns.discs(members)
+        worths = (np.minimum(discs, self.need.wanted) if self.limited else discs) @ lp.values
+        costs = self.costs[[self._place[member] for member in members]]
+        return np.asarray(worths - costs - lp.rents[facts["size"]] * facts["draw"])
 
     def relax(self) -> Relaxation:
         """Solve the LP, starting from the last basis."""
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError(f"the LP was not solved: {self._highs.getModelStatus()}")
+        cost = self._solve()
         solution = self._highs.getSolution()
-        missing, x = np.split(np.array(solution.col_value), [self._blanks])
-        values, rents = np.split(np.array(solution.row_dual), [self._blanks])
+        variables, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        x, values = variables[self._first :], np.zeros(len(self.need.wanted))
+        values[self._blanks] = np.maximum(duals[: len(self._blanks)], 0)
         return Relaxation(
-            x={self._members[k]: float(x[k]) for k in np.flatnonzero(x > 1e-9)},
-            cost=float(self.columns.costs[self._members] @ x),
-            missing=missing,
-            values=np.maximum(values, 0),
-            floors=self.columns.sheet_costs - rents,
+            x={self.members[k]: float(x[k]) for k in np.flatnonzero(x > 1e-9)},
+            cost=cost,
+            short=float(variables[: np.count_nonzero(self.need.demand)].sum()),
+            values=values,
+            rents=np.maximum(-duals[len(self._blanks) :], 0),
         )
+
+    def settled(self) -> Relaxation:
+        """Solve the LP until every column that it uses stands at its true cost."""
+        while True:
+            lp = self.relax()
+            used, before = [*lp.x], self.tariff.running(self.columns.facts[[*lp.x]])
+            if not (self.tariff.second or self.tariff.leftover) or not self.columns.settle(used):
+                return lp
+            places = np.array([self._place[column] for column in used], np.int32)
+            self.costs[places] += self.tariff.running(self.columns.facts[used]) - before
+            self._highs.changeColsCost(len(places), places + self._first, self.costs[places])
+
+    def probe(self, column: int, count: int) -> float:
+        """What the LP would cost, apart from these sheets, if a member were cut so often."""
+        place = self._place[column]
+        self._highs.changeColBounds(self._first + place, count, np.inf)
+        cost = self._solve()
+        self._highs.changeColBounds(self._first + place, 0, np.inf)
+        return cost - count * float(self.costs[place])
 
     def spend_at_most(self, budget: float) -> None:
         """Make the sheets free up to a total cost, so that only what is missing counts."""
-        variables = self._pattern_variables()
-        costs = self.columns.costs[self._members]
-        self._highs.addRow(-np.inf, budget + WHOLE, len(variables), variables, costs)
-        self._highs.changeColsCost(len(variables), variables, np.zeros(len(variables)))
+        variables, size = self._variables(), len(self.members)
+        self._highs.addRow(-np.inf, budget + WHOLE, size, variables, self.costs)
+        self._highs.changeColsCost(size, variables, np.zeros(size))
 
     def whole(self, clock: Clock, nodes: int, start: Counts | None = None) -> Counts | None:
-        """The best solution in whole sheets within so many nodes, if one is found."""
+        """The best solution in whole sheets that a MILP finds within so many nodes, if any."""
         if clock.expired():
             return None
-        highs, variables = self._highs, self._pattern_variables()
-        highs.changeColsIntegrality(len(variables), variables, np.ones(len(variables), np.uint8))
+        highs, variables, size = self._highs, self._variables(), len(self.members)
+        highs.setOptionValue("presolve", "on")
+        highs.changeColsIntegrality(size, variables, np.ones(size, np.uint8))
         highs.setOptionValue("mip_max_nodes", nodes)
         highs.setOptionValue("mip_rel_gap", 0.0)
         highs.setOptionValue("time_limit", clock.remaining())
         if start:
-            counts = np.array([start[member] for member in self._members], float)
-            highs.setSolution(len(variables), variables, counts)
+            highs.setSolution(size, variables, np.array([start[m] for m in self.members], float))
         highs.run()
         clock.expired()
         if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return None
-        x = highs.getSolution().col_value[self._blanks :]
-        return +Counter(dict(zip(self._members, map(round, x), strict=True)))
+        x = highs.getSolution().col_value[self._first :]
+        return +Counter(dict(zip(self.members, map(round, x), strict=True)))
 
-    def _pattern_variables(self) -> np.typing.NDArray[np.int32]:
-        return np.arange(self._blanks, self._blanks + len(self._members), dtype=np.int32)
+    def _variables(self) -> np.typing.NDArray[np.int32]:
+        return np.arange(self._first, self._first + len(self.members), dtype=np.int32)
+
+    def _solve(self) -> float:
+        solved = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty
+        for _attempt in "from the last basis", "afresh":
+            self._highs.run()
+            if (status := self._highs.getModelStatus()) in solved:
+                return float(self._highs.getObjectiveValue())
+            self._highs.clearSolver()
+        raise RuntimeError(f"the LP was not solved: {status}")
 
     def _add_variables(self, costs: Floats, upper: Floats, entries: Floats) -> None:
         variable, row = np.nonzero(entries)

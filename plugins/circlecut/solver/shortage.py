@@ -1,4 +1,4 @@
-"""What to make when the stock does not suffice: the earliest due date first."""
+"""What to make when the stock does not suffice: by rank, and then the earliest due date first."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -9,33 +9,45 @@ import numpy as np
 
 from circlecut.model import Blank
 from circlecut.patterns.generator import Generator, Ints
+from circlecut.solver.bound import Bounds
 from circlecut.solver.clock import Clock
-from circlecut.solver.column_generation import generate
-from circlecut.solver.columns import Columns, Counts, Need
+from circlecut.solver.column_generation import ColumnGeneration
+from circlecut.solver.columns import Columns, Counts
 from circlecut.solver.master import Master
+from circlecut.solver.need import Need
 from circlecut.solver.rounding import Rounder
+from circlecut.solver.tariff import Prices, Tariff
+
+_NEXT_IN_LINE = 0.01
+"""The penalty of a disc that is not yet granted, against one that is."""
 
 
 def ration(
-    columns: Columns, need: Need, generators: Sequence[Generator], clock: Clock
+    columns: Columns, prices: Prices, need: Need, generators: Sequence[Generator], clock: Clock
 ) -> tuple[Need, Counts]:
     """The part of the need that can be met, and a plan that meets it.
 
     Each day in turn adds as much disc area as it can without taking from the days before it.
     """
-    granted = np.zeros_like(need.demand)
+    tariff = Tariff(prices.steel, columns.problem.work)
+    granted = replace(need, lots=np.zeros_like(need.lots))
     counts: Counts = Counter()
     for lot in _lots(columns.problem.blanks):
-        asked = Need(granted + lot, lot, need.stock)
-        if columns.left(asked, counts).demand.any():
-            master = Master(columns, asked)
-            lp, _proved = generate(master, clock.share(0.3), generators)
-            if columns.meets(asked, lp.rounded_up()):
-                counts = lp.rounded_up()
-            elif (lot - lp.missing).max() > 1 - 1e-6:
-                counts = Rounder(columns, asked, lp, generators, clock.share(0.5)).trim(counts)
-        granted = np.minimum(asked.demand, columns.output(counts))
-    return replace(need, demand=granted, optional=np.zeros_like(granted)), counts
+        asked = granted.welcoming(lot, need.penalties[0] * _NEXT_IN_LINE)
+        if columns.left(asked, counts).wanted.any():
+            master = Master(columns, tariff, asked, range(len(columns)))
+            search = ColumnGeneration(
+                master, Bounds(columns, prices, need.stock), None, lambda lp: None
+            )
+            search.run(clock.share(0.3), generators)
+            rounder = Rounder(columns, prices, tariff, asked, search.lp)
+            whole = search.lp.rounded_up()
+            if columns.meets(replace(need, lots=asked.wanted[None]), whole):
+                counts = whole
+            else:
+                counts = rounder.round(counts, generators, (1, 2), clock.share(0.5))
+        granted = replace(need, lots=np.minimum(asked.wanted, columns.output(counts))[None])
+    return granted, counts
 
 
 def _lots(blanks: Sequence[Blank]) -> list[Ints]:

@@ -7,11 +7,11 @@ from circlecut.model import Blank, Pattern, Plan
 
 
 def without_surplus(plan: Plan, blanks: Sequence[Blank]) -> Plan:
-    """A plan that yields the demand exactly. Each blank splits at most one pattern in two."""
+    """A plan that yields no more than is wanted. Each blank splits at most one pattern in two."""
     patterns = sorted(plan.patterns, key=lambda entry: -entry[1])
     produced = plan.produced
     for blank in blanks:
-        surplus = max(0, produced[blank.id] - blank.demand)
+        surplus = max(0, produced[blank.id] - blank.wanted)
         for index, (pattern, count) in enumerate(patterns):
             dropped = min(surplus // count, pattern.discs[blank.id])
             patterns[index] = _less(pattern, blank.id, dropped), count

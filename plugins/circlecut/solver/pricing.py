@@ -1,0 +1,116 @@
+"""Asks the generators for patterns, in the terms of a tariff and of the stock that is left."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from circlecut.model import ProblemError, Sheet
+from circlecut.patterns.generator import Candidate, Floats, Generator, Ints, Request, Size
+from circlecut.patterns.methods import Generators
+from circlecut.solver.columns import Columns
+from circlecut.solver.tariff import Tariff
+
+_NEAR = 0.005
+"""Patterns that fall short by less are kept too: many will pay under the next duals."""
+
+_FEWEST_PER_SIZE = 2
+
+
+class Found(NamedTuple):
+    """The columns that can be cut, and for each size the most by which any layout beat its cost."""
+
+    columns: list[int]
+    excess: Floats
+
+
+@dataclass(frozen=True)
+class Pricer:
+    columns: Columns
+    tariff: Tariff
+    stock: Floats
+
+    def paying(
+        self,
+        generator: Generator,
+        values: Floats,
+        rents: Floats,
+        needs: Ints | None,
+        most: int,
+        run: float = math.inf,
+    ) -> Found:
+        """Patterns whose discs are worth their cost, if cut `run` times for one set-up."""
+        fixed, charges = self.tariff.charges(run)
+        owners, sizes = self._sizes(self.tariff.steel + rents, fixed)
+        lowered = [s._replace(floor=s.floor - _NEAR * _cost(s, s.sheet.length)) for s in sizes]
+        most = max(most // max(len(sizes), 1), _FEWEST_PER_SIZE)
+        candidates = generator(Request(lowered, values, charges, most, needs)) if sizes else []
+        excess = np.zeros(len(self.stock))
+        for candidate in candidates:
+            owner = owners[candidate.size]
+            excess[owner] = max(excess[owner], candidate.worth - sizes[candidate.size].floor)
+        return Found(self._add(owners, candidates), excess)
+
+    def holding(
+        self, generator: Generator, values: Floats, needs: Ints, most: int, run: float = math.inf
+    ) -> list[int]:
+        """The patterns that hold the most of these discs, whether they pay or not."""
+        owners, sizes = self._sizes(self.tariff.steel, 0)
+        sizes = [size._replace(floor=0) for size in sizes]
+        most = max(most // max(len(sizes), 1), 1)
+        request = Request(sizes, values, self.tariff.charges(run)[1], most, needs)
+        return self._add(owners, generator(request) if sizes else [])
+
+    def _sizes(self, prices: Floats, fixed: float) -> tuple[list[int], list[Size]]:
+        """What is on hand, and which of the problem's sizes each is."""
+        owners, sizes = [], []
+        for index in np.flatnonzero(self.stock > 0).tolist():
+            sheet, price = self.columns.sizes[index], float(prices[index])
+            if sheet.coil:
+                longest = min(sheet.length, np.floor(self.stock[index] * 1000 + 1e-6))
+                if longest < (shortest := sheet.coil.lengths[0]):
+                    continue
+                sizes.append(Size(sheet.coil.sheet(float(longest)), fixed, shortest, price / 1000))
+            else:
+                sizes.append(Size(sheet, fixed + price))
+            owners.append(index)
+            if not sheet.coil and (shorter := self._leaving_an_end(sizes[-1])):
+                sizes.append(shorter)
+                owners.append(index)
+        return owners, sizes
+
+    def _leaving_an_end(self, size: Size) -> Size | None:
+        """The same sheet, for layouts that pay for their length because the rest is an offcut."""
+        sheet, least = size.sheet, self.columns.min_offcut
+        whole, end = (
+            self.tariff.leftover * self.columns.useful_area(length, sheet.width)
+            for length in (sheet.length, least)
+        )
+        if whole <= end:
+            return None
+        length = sheet.length - least
+        return Size(Sheet(length, sheet.width), size.floor - whole, 1, (whole - end) / length)
+
+    def _add(self, owners: list[int], candidates: list[Candidate]) -> list[int]:
+        added = (self.columns.add(owners[candidate.size], candidate) for candidate in candidates)
+        return [column for column in added if column is not None]
+
+
+def _cost(size: Size, length: float) -> float:
+    return size.floor + size.per_mm * length
+
+
+def seed(columns: Columns, generators: Generators) -> None:
+    """Give each blank a pattern of its own on every size that can yield it."""
+    problem = columns.problem
+    for blank, values in zip(problem.blanks, np.eye(len(problem.blanks)), strict=True):
+        known = len(columns)
+        for index, size in enumerate(columns.sizes):
+            if not problem.rules.obstacle(blank, size):
+                request = Request([Size(size)], values, most=40)
+                for candidate in (c for starter in generators.starters for c in starter(request)):
+                    if columns.add(index, candidate) is not None:
+                        break
+        if len(columns) == known:
+            raise ProblemError(f"blank {blank.id} cannot be cut under all of {problem.rules}")

@@ -1,0 +1,98 @@
+"""What patterns cost. The unit is the price of the dearest sheet.
+
+cutting a sheet once = steel + work on it - the offcuts that it leaves
+setting a pattern up = work
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from circlecut.model import Problem, Work
+from circlecut.patterns.generator import Charges, Floats
+from circlecut.solver.columns import Columns, Facts
+
+_TOKEN = 1e-4
+"""Steel that is free still costs this share of its worth, or it could be cut up for nothing."""
+
+
+@dataclass(frozen=True)
+class Prices:
+    """`steel` is for a sheet of each size, or a metre of a coil, and `area` for a mm² of new steel.
+
+    A size without a price costs its area, at the mean rate of those that have one. `second` is
+    what a second of work costs, if there is an hourly rate and steel has a price to weigh it by.
+    """
+
+    steel: Floats
+    free: np.typing.NDArray[np.bool_]
+    area: float
+    second: float | None
+
+    @classmethod
+    def of(cls, problem: Problem) -> Prices:
+        sizes = problem.sizes
+        rates = [size.price / size.area for size in sizes if size.price]
+        rate = sum(rates) / len(rates) if rates else 1.0
+        gratis = np.array([size.price == 0 for size in sizes])
+        gratis &= not gratis.all()
+        prices = np.array([size.price or size.area * rate for size in sizes])
+        unit = prices.max()
+        draws = [size.length / 1000 if size.coil else 1 for size in sizes]
+        hour = problem.work.hourly_rate
+        return cls(
+            steel=prices * np.where(gratis, _TOKEN, 1) / draws / unit,
+            free=gratis & [size.quantity is not None for size in sizes],
+            area=rate / unit,
+            second=hour / 3600 / unit if hour and rates else None,
+        )
+
+    def tokens(self, drawn: Floats) -> float:
+        """What the free ones among these sheets are charged."""
+        return float(self.steel[self.free] @ drawn[self.free])
+
+
+@dataclass(frozen=True)
+class Tariff:
+    """`steel` is as in `Prices`. A `second` of work costs so much, and an offcut earns `leftover`
+    for each mm² of its useful area.
+    """
+
+    steel: Floats
+    work: Work
+    second: float = 0.0
+    set_ups: bool = False
+    leftover: float = 0.0
+
+    def running(self, facts: Facts) -> Floats:
+        """What one sheet of each column costs."""
+        steel = self.steel[facts["size"]] * facts["draw"] - self.leftover * facts["offcuts"]
+        seconds = self.work.sheet_seconds + facts["effort"] @ self._step_seconds
+        return np.asarray(steel + self.second * seconds)
+
+    def set_up(self, facts: Facts) -> Floats:
+        cuts = facts["effort"][:, :2].sum(axis=1)
+        seconds = self.work.setup_seconds + self.work.setup_cut_seconds * cuts
+        return np.asarray(self.set_ups * self.second * seconds)
+
+    def cost(self, columns: Columns, counts: Mapping[int, float]) -> float:
+        if self.second or self.leftover:
+            columns.settle(counts)
+        facts = columns.facts[[*counts]]
+        return float(self.running(facts) @ [*counts.values()] + self.set_up(facts).sum())
+
+    def charges(self, run: float) -> tuple[float, Charges]:
+        """The cost of work on each sheet of a run of so many: in any case, and for each step."""
+        share = self.set_ups / run
+        cut = share * self.work.setup_cut_seconds
+        steps = self.second * (self._step_seconds + np.array([cut, cut, 0]))
+        fixed = self.second * (self.work.sheet_seconds + share * self.work.setup_seconds)
+        return fixed, Charges(*steps.tolist())
+
+    @property
+    def _step_seconds(self) -> Floats:
+        work = self.work
+        return np.array([work.cut_seconds, work.angled_cut_seconds, work.strip_seconds], float)
