@@ -5,6 +5,7 @@ import pytest
 
 from circlecut import Blank, Sheet
 from circlecut.stored.plan import read_plan
+from tests.reports.busy_day import busy_day
 from tests.reports.published import DAY, plan_of, publish, solved_job
 
 
@@ -39,6 +40,11 @@ def example(tmp_path_factory):
     """A plan with the required keys only."""
     plan = read_plan(Path(__file__).parents[1] / "data" / "reference" / "plan-example.json")
     return publish(plan, tmp_path_factory.mktemp("example"))
+
+
+@pytest.fixture(scope="session")
+def busy(tmp_path_factory):
+    return publish(busy_day(), tmp_path_factory.mktemp("busy"))
 
 
 @pytest.fixture(params=["day", "example"])

@@ -56,7 +56,16 @@ class Published:
 
     @cached_property
     def pages(self):
-        return [page.extract_text() for page in PdfReader(self.folder / "patterns.pdf").pages]
+        return self.read("patterns.pdf")
+
+    def read(self, name):
+        """The text of each page, on one line."""
+        pages = PdfReader(self.folder / name).pages
+        return [" ".join(page.extract_text().split()) for page in pages]
+
+    def page(self, number):
+        """A pattern's first page."""
+        return next(page for page in self.pages if f"Pattern {number} " in page)
 
     def dxf(self, number):
         [file] = self.folder.glob(f"dxf/pattern-{number}[_.]*")
@@ -77,3 +86,7 @@ class Published:
                 break
             table.append(dict(zip(header, row, strict=True)))
         return table
+
+
+def changed(entry, **fields):
+    return entry.model_copy(update=fields)

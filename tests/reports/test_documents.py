@@ -1,23 +1,28 @@
 import re
 import tomllib
 from importlib.resources import files
+from typing import get_args
 from xml.etree import ElementTree
 
 import pytest
 
 from circlecut import Blank, Sheet
+from circlecut.model import Objective
 from circlecut.reports.svg import pattern_svg
-from circlecut.stored.plan import RejectedFile, read_plan
-from tests.reports.published import plan_of, publish, solved_job
+from circlecut.reports.wording import Wording
+from circlecut.stored.plan import Leftover, Reason, RejectedFile, read_plan
+from tests.reports.published import changed, plan_of, publish, solved_job
 
 
 def named(job, name):
     """A plan that has the name wherever a user's text can be."""
-    fields = dict.fromkeys(["file", "tab", "order", "part", "customer"], name)
+    fields = dict.fromkeys(["file", "tab", "order", "line", "part", "customer"], name)
     lines = tuple(line.model_copy(update=fields) for line in job.lines)
     rejected = [RejectedFile(file=name, reasons=[name])]
-    job = job.model_copy(update={"material": name, "lines": lines})
-    return plan_of(job, run=name, replaces=name, rejected=rejected, flags=[name], notes=[name])
+    job = changed(job, material=name, lines=lines, notes=(name,))
+    spare = Leftover(name=name, run=name, material=name, thickness_mm=0.8, diameter_mm=242)
+    texts = dict.fromkeys(["earlier", "flags", "notes"], (name,))
+    return plan_of(job, run=name, replaces=name, rejected=rejected, leftovers=[spare], **texts)
 
 
 def test_plan_json_reads_back_and_has_a_point_on_one_line(day):
@@ -52,7 +57,7 @@ def test_a_sheet_that_needs_no_cut_is_its_own_strip(tmp_path):
     published = publish(plan_of(solved_job([Blank(492, 3)], [Sheet(500, 500)], "DC01")), tmp_path)
     [line] = published.table("Punch list")
     assert (line["Strips"], line["From guide edge (mm)"]) == (3, 250)
-    assert "Cuts: 0" in published.pages[0]
+    assert "No cut: the whole sheet" in published.page("1-1")
 
 
 @pytest.mark.parametrize(
@@ -62,11 +67,13 @@ def test_a_sheet_that_needs_no_cut_is_its_own_strip(tmp_path):
 def test_a_name_stays_text_everywhere(simple_job, tmp_path, name):
     published = publish(named(simple_job, name), tmp_path / "out")
     [line] = published.table("Order lines")
-    assert {line[key] for key in ("File", "Order", "Part", "Customer", "Material")} == {name}
+    assert {line[key] for key in ("File", "Order", "Line", "Part", "Customer", "Material")} == {
+        name
+    }
     cells = [cell for tab in published.book for row in tab.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells if name in str(cell.value)} == {"s"}
     assert published.book["Summary"].oddHeader.right.text == "&A"
-    assert f"{name} 0.8 mm" in published.pages[0]
+    assert f"{name} 0.8 mm" in published.page("1-1")
     [job] = published.plan.jobs
     svg = ElementTree.fromstring(pattern_svg(job, job.patterns[0]))
     assert svg.find("{*}title").text.startswith(name)
@@ -79,7 +86,7 @@ def test_control_characters_and_endless_names_break_nothing(simple_job, tmp_path
     published = publish(named(simple_job, "a\x00b\r\n0\nEOF\x1b" + "long" * 10_000), tmp_path)
     shown = "a\ufffdb 0 EOF\ufffdlong"
     assert published.table("Cutting list")[0]["Material"].startswith(shown)
-    assert "0.8 mm · 1000 × 250 mm" in published.pages[0]
+    assert "0.8 mm · 1000 × 250 mm" in published.page("1-1")
     assert any(shown in text.dxf.text for text in published.dxf("1-1").query("TEXT"))
     [job] = published.plan.jobs
     assert shown in "".join(ElementTree.fromstring(pattern_svg(job, job.patterns[0])).itertext())
@@ -92,14 +99,22 @@ def test_dxf_codes_in_a_name_are_not_obeyed(simple_job, tmp_path):
     assert title.plain_text().startswith("REVISION · Pattern 1-1 · ％％c＼P＾J＼U+0041 0.8 mm")
 
 
-def test_chinese_documents_have_no_english_labels(day, tmp_path):
-    published = publish(day.plan, tmp_path, language="zh")
-    text = " ".join([*map(published.text, published.book.sheetnames), *published.pages])
-    assert set(re.findall("[a-z]{2,}", text)) == {"mm", "kg", "xlsx"}
+def test_chinese_documents_have_no_english_labels(day, busy, tmp_path):
+    jobs = tuple(changed(job, notes=()) for job in busy.plan.jobs + day.plan.jobs)
+    published = publish(changed(busy.plan, jobs=jobs), tmp_path, language="zh")
+    tabs = map(published.text, published.book.sheetnames)
+    text = " ".join([*tabs, *published.pages, *published.read("labels.pdf")])
+    typed = "circlecut report cut spoiled work labels pdf xlsx csv"
+    assert set(re.findall(r"\b[a-z]{2,}", text, re.ASCII)) == {"mm", "kg", *typed.split()}
+
+
+@pytest.mark.parametrize("term", [*get_args(Reason), *get_args(Objective)])
+def test_every_stored_term_has_its_wording(term):
+    assert Wording("en").term(term) == term
 
 
 def test_both_languages_fill_in_the_same_values():
-    phrases = tomllib.loads((files("circlecut.reports") / "labels.toml").read_text("utf-8"))
+    phrases = tomllib.loads((files("circlecut.reports") / "wording.toml").read_text("utf-8"))
     del phrases["families"]
     for key, phrase in phrases.items():
         english, chinese = (set(re.findall("{.*?}", phrase[code])) for code in ("en", "zh"))

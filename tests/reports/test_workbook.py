@@ -13,7 +13,7 @@ def test_the_summary_of_a_job_that_can_be_checked_by_hand(simple_job, tmp_path):
     published = publish(plan_of(simple_job), tmp_path)
     [pull] = published.table("Summary", below="Sheets to pull")
     assert (pull["Length (mm)"], pull["Width (mm)"], pull["Sheets"]) == (1000, 250, 1)
-    assert (pull["Weight (kg)"], pull["Cost"]) == pytest.approx((1.6, 12.5))
+    assert (pull["Weight (kg)"], pull["Cost of steel"]) == pytest.approx((1.6, 12.5))
     [result] = published.table("Summary", below="Use of material")
     share = 2 * math.pi * 121**2 / 250_000
     assert result["Utilisation (%)"] == pytest.approx(share)
@@ -28,13 +28,13 @@ def test_the_summary_agrees_with_the_plan(day):
         sheets[job.material, pattern.sheet.length_mm] += pattern.count
     assert {(row["Material"], row["Length (mm)"]): row["Sheets"] for row in pulled} == sheets
     assert total["Sheets"] == sheets.total()
-    assert total["Cost"] is None, "a total of the known prices alone would mislead"
+    assert total["Cost of steel"] is None, "a total of the known prices alone would mislead"
 
     *results, _total = day.table("Summary", below="Use of material")
     for row, job in zip(results, day.plan.jobs, strict=True):
         assert row["Rounded upward (sheets)"] == job.sheets_rounded_up
         assert row["Saved (sheets)"] == job.sheets_rounded_up - job.sheets
-        assert row["LP bound (sheets)"] == pytest.approx(job.lp_sheets)
+        assert row["LP plan (sheets)"] == pytest.approx(job.lp_sheets)
         assert row["Above bound (%)"] == pytest.approx(job.gap)
         assert row["Utilisation (%)"] == pytest.approx(job.utilisation)
 
@@ -97,7 +97,7 @@ def test_every_tab_is_frozen_and_fits_the_width_of_a4(day):
 @pytest.mark.parametrize(
     ("status", "family", "gap", "said"),
     [
-        ("optimal", "T-shape patterns", 0.0, "optimal among T-shape patterns"),
+        ("optimal", "T-shape patterns", 0.0, "optimal among T-shape patterns, in steel"),
         ("optimal", "", 0.0, "not proved to be the best"),
         ("feasible", "T-shape patterns", 0.01, "not proved to be the best"),
         ("time limit", "", None, "time limit was hit; the LP figure is not a proved bound"),

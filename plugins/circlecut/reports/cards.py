@@ -2,16 +2,21 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 from circlecut.reports.drawing import Drawing, draw
-from circlecut.reports.labels import Labels
 from circlecut.reports.punching import Feed, feed
+from circlecut.reports.rack import Kept
 from circlecut.reports.shearing import Shearing, Step, shear, strip_name
-from circlecut.reports.text import one_line, pattern_number, size_name
-from circlecut.stored.plan import JobEntry, PatternEntry, PlanFile
+from circlecut.reports.text import dotted, one_line, pattern_number, size_name
+from circlecut.reports.wording import Wording
+from circlecut.stored.plan import JobEntry, LineEntry, PatternEntry, PlanFile
+
+_MOST_NAMES = 6
+_MOST_LINES = 12
 
 
 class DieWork(NamedTuple):
@@ -24,7 +29,7 @@ class DieWork(NamedTuple):
 
 @dataclass(frozen=True)
 class Card:
-    """`dies` has the largest first. `due` is the earliest day of the lines that it fills."""
+    """`dies` has the largest first. `fills` are the lines that it serves, each with its discs."""
 
     job_number: int
     number: str
@@ -34,7 +39,22 @@ class Card:
     feeds: list[Feed]
     dies: list[DieWork]
     drawing: Drawing
-    due: date | None
+    fills: list[tuple[LineEntry, int]]
+    kept: list[Kept]
+
+    @property
+    def due(self) -> date | None:
+        return min((line.due for line, _discs in self.fills if line.due), default=None)
+
+    @property
+    def priority(self) -> int | None:
+        """That of its most urgent line. A line that only fills the sheet hurries nothing."""
+        priorities = (line.priority for line, _discs in self.fills if not line.ahead)
+        return min((priority for priority in priorities if priority is not None), default=None)
+
+    @property
+    def rush(self) -> bool:
+        return is_rush(self.priority)
 
     @property
     def discs(self) -> int:
@@ -53,19 +73,60 @@ class Card:
         offcuts = sum(piece.area for piece in self.shearing.offcuts)
         return self.sheet_area * (1 - self.disc_share) - offcuts
 
-    def stock(self, say: Labels) -> str:
-        """The sheet to fetch."""
+    def title(self, say: Wording) -> str:
+        return dotted(say("pattern_title", number=self.number), self.rush and say("rush"))
+
+    def times(self, say: Wording) -> str:
+        return say("times", count=self.pattern.count)
+
+    def stock(self, say: Wording) -> str:
         sheet = self.pattern.sheet
         size = f"{size_name(sheet.length_mm, sheet.width_mm)} mm"
         material = say.material(self.job.material, self.job.thickness_mm)
-        return " · ".join(filter(None, [material, size, one_line(sheet.name, 40)]))
+        return dotted(material, size, one_line(sheet.name, 40))
 
-    def facts(self, say: Labels) -> str:
+    def hours(self, say: Wording) -> str:
+        hours = self.pattern.work_hours
+        return say("pattern_hours", hours=hours, minutes=60 * hours) if hours else ""
+
+    def facts(self, say: Wording) -> str:
         cuts, strips = len(self.pattern.cuts), len(self.feeds)
-        facts = say(
-            "pattern_facts", cuts=cuts, strips=strips, discs=self.discs, share=self.disc_share
+        return dotted(
+            say("pattern_facts", cuts=cuts, strips=strips, discs=self.discs, share=self.disc_share),
+            self.hours(say),
+            self.due and say("due_on", due=self.due),
         )
-        return f"{facts}    {say('due_on', due=self.due)}" if self.due else facts
+
+    def fetching(self, say: Wording) -> str:
+        """Where the sheet comes from, unless that is the store."""
+        sheet = self.pattern.sheet
+        if sheet.coil:
+            coil = dotted(say("coil_width", width=sheet.width_mm), one_line(sheet.coil.name, 40))
+            return say("fetch_coil", length=round(sheet.length_mm, 1), coil=coil)
+        return say("fetch_offcut", name=one_line(sheet.name, 40)) if sheet.offcut else ""
+
+    def serving(self, say: Wording) -> str:
+        """The order lines that it is cut for, the rush ones first."""
+        names = []
+        for line, _discs in sorted(self.fills, key=lambda fill: not is_rush(fill[0].priority)):
+            marks = dotted(is_rush(line.priority) and say("rush"), line.ahead and say("ahead"))
+            if name := say.order_line(line) or (marks and say.source(line)):
+                names.append(name + (marks and f" ({marks})"))
+        names = list(dict.fromkeys(names))
+        more = ["…"] * (len(names) > _MOST_LINES)
+        return say("serving", lines=", ".join(names[:_MOST_LINES] + more)) if names else ""
+
+    def keeping(self, say: Wording) -> str:
+        """What goes on the rack. The names of an offcut are those of its sheets, in order."""
+        names: dict[str, list[str]] = defaultdict(list)
+        for kept in self.kept:
+            names[kept.described(say)].append(one_line(kept.leftover.name, 40))
+        parts = [say("kept_as", what=what, names=_some(them)) for what, them in names.items()]
+        return say("keeping", leftovers="; ".join(parts)) if parts else ""
+
+
+def is_rush(priority: int | None) -> bool:
+    return priority is not None and priority < 0
 
 
 def disc_area(diameter: float) -> float:
@@ -76,30 +137,34 @@ def diameters(job: JobEntry) -> dict[str, float]:
     return {blank.id: blank.diameter_mm for blank in job.blanks}
 
 
-def make_cards(plan: PlanFile) -> list[Card]:
-    """One card for each pattern, in working order."""
+def make_cards(plan: PlanFile, kept: Sequence[Kept]) -> list[Card]:
+    """One card for each pattern, in working order: the rush ones of all jobs, then job by job."""
     cards = []
     for job_number, job in enumerate(plan.jobs, 1):
-        due = _first_due(job)
+        fills = defaultdict(list)
+        for line in job.lines:
+            for fill in line.fills:
+                fills[fill.pattern].append((line, fill.discs))
         for index, pattern in enumerate(job.patterns, 1):
-            shearing = shear(pattern)
+            number, shearing = pattern_number(job_number, index), shear(pattern)
             feeds = list(map(feed, pattern.strips, shearing.strips))
             card = Card(
                 job_number=job_number,
-                number=pattern_number(job_number, index),
+                number=number,
                 job=job,
                 pattern=pattern,
                 shearing=shearing,
                 feeds=feeds,
                 dies=_dies(job, pattern),
                 drawing=draw(job, pattern, shearing, feeds),
-                due=due.get(index),
+                fills=fills[index],
+                kept=[one for one in kept if one.pattern == number],
             )
             cards.append(card)
-    return cards
+    return sorted(cards, key=lambda card: not card.rush)
 
 
-def step_row(step: Step, say: Labels) -> dict[str, str | float]:
+def step_row(step: Step, say: Wording) -> dict[str, str | float]:
     """A line of the cut table, by the keys of its headings."""
     return {
         "cut": step.number,
@@ -112,13 +177,8 @@ def step_row(step: Step, say: Labels) -> dict[str, str | float]:
     }
 
 
-def _first_due(job: JobEntry) -> dict[int, date]:
-    first: dict[int, date] = {}
-    for line in job.lines:
-        for fill in line.fills:
-            if line.due:
-                first[fill.pattern] = min(line.due, first.get(fill.pattern, date.max))
-    return first
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names if len(names) <= _MOST_NAMES else [*names[:2], "…", names[-1]])
 
 
 def _dies(job: JobEntry, pattern: PatternEntry) -> list[DieWork]:

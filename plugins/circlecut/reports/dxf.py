@@ -11,8 +11,8 @@ from ezdxf.layouts.layout import Modelspace
 
 from circlecut.reports.cards import Card
 from circlecut.reports.drawing import CAP_HEIGHT, Circle, Layer, Line, Polygon, Shape, Text
-from circlecut.reports.labels import Labels
-from circlecut.reports.text import figure
+from circlecut.reports.text import dotted, figure
+from circlecut.reports.wording import Wording
 
 _OUR_FILES = re.compile(r"pattern-\d+-\d+(_[A-Za-z0-9.-]+)*\.dxf")
 _COLOURS = {
@@ -30,19 +30,21 @@ _COLOURS = {
 _LOOK_ALIKES = str.maketrans("%\\^{}", "％＼＾｛｝")
 
 
-def write_dxf_files(cards: Sequence[Card], folder: Path, say: Labels, revision: bool) -> None:
+def write_dxf_files(cards: Sequence[Card], folder: Path, say: Wording, revision: bool) -> None:
     """Files of an earlier plan go first, so that no stale pattern can be cut."""
     folder.mkdir(exist_ok=True)
     for file in list(folder.iterdir()):
         if _OUR_FILES.fullmatch(file.name):
             file.unlink()
     for card in cards:
-        title = [
-            say("pattern_title", number=card.number),
+        words = (
+            card.title(say),
             card.stock(say),
-            say("times", count=card.pattern.count),
-        ]
-        _write(card, " · ".join([say("revision")] * revision + title), folder / _file_name(card))
+            card.times(say),
+            card.hours(say),
+            card.fetching(say),
+        )
+        _write(card, dotted(revision and say("revision"), *words), folder / _file_name(card))
 
 
 def _file_name(card: Card) -> str:
@@ -60,7 +62,8 @@ def _write(card: Card, title: str, path: Path) -> None:
     for group in drawing.groups:
         for shape in group.shapes:
             _add(space, shape, group.layer)
-    middle, size = drawing.origin + complex(drawing.width, drawing.height) / 2, drawing.width / 70
+    middle = drawing.origin + complex(drawing.width, drawing.height) / 2
+    size = drawing.width / max(70, 0.7 * len(title))
     _add(space, Text(middle + 1j * (drawing.height / 2 + size), title, size), Layer.LABELS)
     document.set_modelspace_vport(1.3 * max(drawing.height, drawing.width / 2), _xy(middle))
     document.saveas(path)

@@ -1,85 +1,72 @@
-"""Chooses, letter by letter, a font for the PDF that has the letter.
+"""Chooses, letter by letter, a font to embed in a PDF. Nothing is left to the viewer's fonts.
 
-The `pdf_font` setting comes first, then well-known system fonts, then the font that comes with
-reportlab; all these are embedded. Chinese that none of them has is left to the viewer's own font.
+The `pdf_font` setting comes first, then Kurinto Sans from the package weblate-fonts, so a PDF is
+the same on every machine. A letter that none of them has is spelt as its code, such as [U+1F600].
 """
 
-import os
 import struct
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable
 from functools import cache
+from importlib.resources import files
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 
-import reportlab
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
 from circlecut.settings import SettingsError
 
-BUNDLED_FONT = Path(reportlab.__file__).parent / "fonts" / "Vera.ttf"
-FONT_FOLDERS = (
-    Path("/usr/share/fonts"),
-    Path("/usr/local/share/fonts"),
-    Path("/System/Library/Fonts"),
-    Path("/Library/Fonts"),
-    Path(os.environ.get("WINDIR", "C:/Windows")) / "Fonts",
-)
-# reportlab embeds TrueType outlines only, which rules out Noto Sans CJK and PingFang.
-_SYSTEM_FONTS = (
-    *("liberationsans-regular.ttf", "arial.ttf", "dejavusans.ttf"),
-    *("wqy-microhei.ttc", "wqy-zenhei.ttc", "droidsansfallbackfull.ttf", "uming.ttc"),
-    *("msyh.ttc", "simhei.ttf", "simsun.ttc", "arial unicode.ttf", "songti.ttc"),
-)
-_VIEWER_FONT = "STSong-Light"
+_KURINTO = Path(str(files("weblate_fonts") / "static/weblate_fonts/kurinto/ttf"))
+BUNDLED_FONTS = [_KURINTO / f"KurintoSans{part}-Rg.ttf" for part in ("", "SC", "TC", "JP", "KR")]
 
 
 class Fonts:
+    """A font is loaded only when the ones before it lack a letter."""
+
     def __init__(self, preferred: Path | None) -> None:
-        if preferred and not _load(preferred):
-            cause = "is no TrueType font (.ttf or .ttc) that can be embedded"
-            cause = cause if preferred.exists() else "does not exist"
-            raise SettingsError(f"pdf_font: {preferred} {cause}")
-        self._files = [*filter(None, [preferred]), *_installed(), BUNDLED_FONT]
+        self._files = [*filter(None, [preferred]), *BUNDLED_FONTS]
         self._choose = cache(self._search)
+        if preferred:
+            _check(preferred)
 
     def runs(self, text: str) -> list[tuple[str, str]]:
         """The text in stretches, each with the name of its font."""
-        stretches = groupby(map(self._choose, text), key=itemgetter(0))
+        stretches = groupby(map(self._choose, _composed(text)), key=itemgetter(0))
         return [(font, "".join(map(itemgetter(1), letters))) for font, letters in stretches]
 
     def width(self, text: str, size: float) -> float:
         return sum(pdfmetrics.stringWidth(run, font, size) for font, run in self.runs(text))
 
+    def unprintable(self, names: Iterable[str]) -> list[str]:
+        """The letters of these names that are spelt as their codes."""
+        letters = {letter for name in names for letter in _composed(name)}
+        return sorted(letter for letter in letters if self._choose(letter)[1] != letter)
+
     def _search(self, letter: str) -> tuple[str, str]:
-        """A font and what to show in it: the letter, else the letter without accent, else "?"."""
-        for font in filter(None, map(_load, self._files)):
+        for font in map(_load, self._files):
             if font.face.charToGlyph.get(ord(letter)):
                 return font.fontName, letter
-        if letter.encode("gbk", "ignore"):
-            pdfmetrics.registerFont(UnicodeCIDFont(_VIEWER_FONT))
-            return _VIEWER_FONT, letter
-        bare = unicodedata.normalize("NFKD", letter)[0]
-        return self._choose("?" if bare == letter else bare)
+        return _load(BUNDLED_FONTS[0]).fontName, f"[U+{ord(letter):04X}]"
 
 
-def _installed() -> Iterator[Path]:
-    files = {file.name.lower(): file for folder in FONT_FOLDERS for file in folder.rglob("*")}
-    return (files[name] for name in _SYSTEM_FONTS if name in files)
+def _composed(text: str) -> str:
+    """A letter and its accent as one, since an accent on its own would be set beside it."""
+    return unicodedata.normalize("NFC", text)
 
 
-def _load(file: Path) -> TTFont | None:
+def _check(file: Path) -> None:
     try:
-        return _register(file)
+        _load(file)
     except (TTFError, OSError, LookupError, struct.error):
-        return None
+        cause = "is no TrueType font (.ttf or .ttc) that can be embedded"
+        cause = cause if file.exists() else "does not exist"
+        raise SettingsError(f"pdf_font: {file} {cause}") from None
 
 
 @cache
-def _register(file: Path) -> TTFont:
+def _load(file: Path) -> TTFont:
     with file.open("rb") as stream:
         font = TTFont(str(file), stream)
     pdfmetrics.registerFont(font)

@@ -6,7 +6,7 @@ from io import BytesIO
 from PIL import Image, ImageDraw, ImageFont
 
 from circlecut.reports.drawing import PAPER, Circle, Drawing, Line, Polygon, Text
-from circlecut.reports.fonts import BUNDLED_FONT
+from circlecut.reports.fonts import BUNDLED_FONTS
 
 
 def png(drawing: Drawing, scale: float) -> bytes:
@@ -40,4 +40,4 @@ def png(drawing: Drawing, scale: float) -> bytes:
 
 @cache
 def _font(pixels: int) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(BUNDLED_FONT, pixels, layout_engine=ImageFont.Layout.BASIC)
+    return ImageFont.truetype(BUNDLED_FONTS[0], pixels, layout_engine=ImageFont.Layout.BASIC)

@@ -13,6 +13,11 @@ def one_line(text: str, longest: int) -> str:
     return text if len(text) <= longest else text[: longest - 1] + "…"
 
 
+def dotted(*parts: object) -> str:
+    """The parts that are there, on one line."""
+    return " · ".join(str(part) for part in parts if part)
+
+
 def figure(value: float, decimals: int = 2) -> str:
     """A number without trailing zeros."""
     return f"{round(value, decimals) + 0.0:.12g}"

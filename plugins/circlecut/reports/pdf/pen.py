@@ -1,7 +1,7 @@
 """Text, tables and drawings on A4 pages. Places are in mm from the page's upper left corner."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -23,12 +23,18 @@ from circlecut.reports.drawing import (
 )
 from circlecut.reports.fonts import Fonts
 from circlecut.reports.text import one_line
+from circlecut.reports.wording import Wording
 
 Align = Literal["left", "centre", "right"]
 
+PAGE_WIDTH, PAGE_HEIGHT = 210, 297
+LEFT, RIGHT, WIDTH = 12.0, 198.0, 186.0
+SMALL = 2.6
+PADDING = 1.0
+
 _SHIFT = {"left": 0.0, "centre": 0.5, "right": 1.0}
-_WORDS = re.compile(r"[!-~°]+[，。；：、）]? *|.[，。；：、）]? *")
-_PADDING = 1.0
+_WORDS = re.compile(r"(?:[^ \u2e80-\U0010ffff]{1,40}|.)[，。；：、）]? *")
+_LONGEST_LINE = 300
 
 
 class Column(NamedTuple):
@@ -40,25 +46,43 @@ class Column(NamedTuple):
 class Pen:
     """Text sizes are in mm too."""
 
-    def __init__(self, path: Path, title: str, fonts: Fonts) -> None:
-        self._fonts = fonts
-        self._canvas = Canvas(str(path), A4)
-        self._canvas.setTitle(title)
+    def __init__(self, path: Path, say: Wording, fonts: Fonts) -> None:
+        self._say, self._fonts = say, fonts
+        [(font, _space)] = fonts.runs(" ")  # or the file would name Helvetica, and not embed it
+        self._canvas = Canvas(str(path), A4, initialFontName=font)  # type: ignore[arg-type]
+        self._canvas.setTitle(say("title"))
         self._canvas.setCreator("circlecut")
+        self._written: list[set[str]] = []  # the letters on each page
 
-    def start_page(self, bookmark: str | None = None) -> None:
+    def new_page(self, bookmark: str = "") -> None:
+        if self._written:
+            self._canvas.showPage()
+        self._written.append(set())
+        key = f"page{len(self._written)}"
         self._canvas.translate(0, A4[1])
         self._canvas.scale(mm, mm)
+        self._canvas.doForm(key)
         if bookmark:
-            key = str(self._canvas.getPageNumber())
             self._canvas.bookmarkPage(key)
             self._canvas.addOutlineEntry(bookmark, key)
 
-    def end_page(self) -> None:
+    def save(self, frame: Callable[[int, int], None] = lambda _page, _pages: None) -> None:
+        """`frame` writes on each page, once it is known how many there are."""
         self._canvas.showPage()
-
-    def save(self) -> None:
+        lacking = [self._fonts.unprintable(letters) for letters in self._written]
+        for page, letters in enumerate(lacking, 1):
+            self._canvas.beginForm(f"page{page}", 0, -PAGE_HEIGHT, PAGE_WIDTH, 0)
+            frame(page, len(lacking))
+            if letters:
+                self.text(LEFT, 292, self._say("stand_in"), SMALL)
+            self._canvas.endForm()
         self._canvas.save()
+
+    def width(self, text: str, size: float) -> float:
+        return self._fonts.width(one_line(text, _LONGEST_LINE), size)
+
+    def size_to_fit(self, text: str, size: float, room: float) -> float:
+        return size * min(1, 0.999 * room / (self.width(text, size) or room))
 
     def text(
         self,
@@ -67,18 +91,17 @@ class Pen:
         text: str,
         size: float,
         *,
-        room: float = 190,
+        room: float = WIDTH,
         align: Align = "left",
         bold: bool = False,
         colour: str = INK,
     ) -> None:
         """One line, with its middle at `y`. To fit its `room` it shrinks, and then is cut short."""
-        text = one_line(text, 300)
-        width = self._fonts.width(text, size)
-        if width > room:
-            size *= max(0.7, 0.999 * room / width)
-            while (width := self._fonts.width(text, size)) > room and len(text) > 1:
-                text = one_line(text, min(len(text) - 1, int(len(text) * room / width) + 1))
+        text = one_line(text, _LONGEST_LINE)
+        size = max(0.7 * size, self.size_to_fit(text, size, room))
+        while (width := self.width(text, size)) > room and len(text) > 1:
+            text = one_line(text, min(len(text) - 1, int(len(text) * room / width) + 1))
+        self._written[-1].update(text)
         self._canvas.saveState()
         self._use(Style(colour, colour if bold else None, size / 28))
         self._letters(
@@ -86,11 +109,15 @@ class Pen:
         )
         self._canvas.restoreState()
 
-    def wrap(self, text: str, size: float, room: float) -> list[str]:
-        """Lines break after a word, or after any Chinese character."""
+    def wrap(self, text: str, size: float, room: float, most: int = 60) -> list[str]:
+        """Lines break after a word, or after any Chinese character. The last takes the rest."""
         lines = [""]
-        for word in _WORDS.findall(text):
-            if lines[-1] and self._fonts.width(lines[-1] + word.rstrip(), size) > room:
+        for word in _WORDS.findall(one_line(text, most * _LONGEST_LINE)):
+            if (
+                lines[-1]
+                and len(lines) < most
+                and self.width(lines[-1] + word.rstrip(), size) > room
+            ):
                 lines.append("")
             lines[-1] += word
         return [line.rstrip() for line in lines]
@@ -103,15 +130,24 @@ class Pen:
         self._use(Style(None, INK, weight))
         self._canvas.line(x, -y, x + width, -y)
 
+    def cell(self, x: float, y: float, column: Column, lines: Sequence[str], size: float) -> None:
+        """Lines of text, with their middle at `y`."""
+        width, align, bold = column
+        room = width - 2 * PADDING
+        for index, line in enumerate(lines):
+            place = (
+                x + PADDING + _SHIFT[align] * room,
+                y + 1.2 * size * (index - (len(lines) - 1) / 2),
+            )
+            if line:
+                self.text(*place, line, size, room=room, align=align, bold=bold)
+
     def row(
         self, x: float, y: float, columns: Sequence[Column], cells: Sequence[str], size: float
     ) -> None:
-        for (width, align, bold), cell in zip(columns, cells, strict=True):
-            room = width - 2 * _PADDING
-            if cell:
-                anchor = x + _PADDING + _SHIFT[align] * room
-                self.text(anchor, y, cell, size, room=room, align=align, bold=bold)
-            x += width
+        for column, cell in zip(columns, cells, strict=True):
+            self.cell(x, y, column, [cell], size)
+            x += column.width
 
     def drawing(self, x: float, y: float, drawing: Drawing, scale: float) -> None:
         """Discs are left unfilled, so that they copy cleanly in black and white."""

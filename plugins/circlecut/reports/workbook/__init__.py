@@ -4,32 +4,39 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from circlecut.reports.cards import Card
-from circlecut.reports.labels import Labels
-from circlecut.reports.workbook import orders, shop
-from circlecut.reports.workbook.alerts import find_alerts
-from circlecut.reports.workbook.summary import fill_summary
-from circlecut.reports.workbook.tabs import Tab
+from circlecut.reports.lists import orders, shop, store
+from circlecut.reports.lists.alerts import find_alerts
+from circlecut.reports.lists.floor import how_to_report
+from circlecut.reports.lists.summary import summary
+from circlecut.reports.lists.tabs import Link, Tab
+from circlecut.reports.rack import Kept
+from circlecut.reports.text import dotted
+from circlecut.reports.wording import Wording
 from circlecut.reports.workbook.xlsx import save
 from circlecut.stored.plan import PlanFile
 
 
-def write_workbook(plan: PlanFile, cards: Sequence[Card], path: Path, say: Labels) -> None:
+def write_workbook(
+    plan: PlanFile, cards: Sequence[Card], kept: Sequence[Kept], path: Path, say: Wording
+) -> None:
     """Tabs that would be empty are left out."""
-    alerts = find_alerts(plan, say)
-    summary, drawings = Tab("summary", say), Tab("drawings", say)
-    fill_summary(summary, plan, cards, alerts)
-    places = [shop.add_pattern(drawings, card) for card in cards]
+    alerts, drawings, cutting = find_alerts(plan, say), Tab("drawings", say), []
+    for card in cards:
+        link = Link(card.number, drawings.name, shop.add_pattern(drawings, card))
+        cutting.append({**shop.cutting_row(card, say), "pattern": link})
     tabs = [
-        summary,
-        Tab.listing("cutting_list", say, shop.cutting_list(cards, places, say)),
+        summary(plan, cards, alerts, say),
+        Tab.listing("from_rack", say, store.from_rack(plan, say)),
+        Tab.listing("cutting_list", say, cutting),
         drawings,
         Tab.listing("punch_list", say, shop.punch_list(cards), note=say("punch_key")),
+        Tab.listing("spoilage", say, orders.spoilage(plan), how_to_report(plan, cards, say)),
         Tab.listing("output", say, orders.output(plan)),
         Tab.listing("order_lines", say, orders.order_lines(plan, say)),
         Tab.listing("offcuts", say, shop.offcuts(cards)),
+        Tab.listing("put_on_rack", say, store.to_rack(kept)),
         Tab.listing("waiting", say, orders.waiting(plan, say)),
         Tab.listing("messages", say, orders.messages(plan, alerts, say)),
     ]
-    heading = [plan.replaces and say("revision"), say("title"), plan.run or plan.day]
-    page_heading = " · ".join(str(part) for part in heading if part)
-    save([tab for tab in tabs if tab.lines], path, page_heading)
+    heading = dotted(plan.replaces and say("revision"), say("title"), plan.run or plan.day)
+    save([tab for tab in tabs if tab.lines], path, heading)

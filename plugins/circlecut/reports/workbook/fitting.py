@@ -6,22 +6,8 @@ from functools import lru_cache
 from unicodedata import east_asian_width
 
 from circlecut.reports.drawing import Drawing
-from circlecut.reports.workbook.tabs import Cells, Link, Tab, Value
+from circlecut.reports.lists.tabs import Cells, Tab, shown
 
-NUMBER_FORMATS = {
-    column: number_format
-    for number_format, columns in {
-        "#,##0": "sheets on_hand rounded_up saved strips discs discs_per_sheet per_sheet quantity "
-        "ordered filled produced surplus missing",
-        "#,##0.0": "weight scrap_weight",
-        "#,##0.00": "cost lp",
-        "0.0": "gauge guide_length from_guide first_hit",
-        "0.0%": "utilisation scrap yield",
-        "0.00%": "gap",
-        "yyyy-mm-dd": "due first_due",
-    }.items()
-    for column in columns.split()
-}
 _WIDEST_COLUMN = 40
 _WIDER_COLUMNS = {"message": 110}
 _NARROWEST_TAB = 100
@@ -44,7 +30,8 @@ def measure_columns(tab: Tab, picture_pixels: int) -> tuple[list[float], set[str
             elif isinstance(value, list) and line.look == "header":
                 room = max(_text_width(value[0]) / 1.8, *map(_text_width, " ".join(value).split()))
             else:
-                room = min(_room_for(value, key), _WIDER_COLUMNS.get(key, _WIDEST_COLUMN))
+                longest = max(map(_text_width, shown(value, key).split("\n")))
+                room = min(longest, _WIDER_COLUMNS.get(key, _WIDEST_COLUMN))
             needed[column] = max(needed[column], room)
             if isinstance(value, int | float | date):
                 numeric.add(key)
@@ -66,23 +53,6 @@ def lines_of(text: str | list[str], width: float) -> int:
         overflow, rest = divmod(word, width)
         lines, used = lines + int(overflow), used + rest + 1
     return min(lines, _MOST_LINES)
-
-
-def _room_for(value: Value, column: str) -> float:
-    match value:
-        case str(text) | Link(text):
-            return _text_width(text)
-        case list():
-            return max(map(_text_width, value))
-        case date():
-            return len(value.isoformat())
-        case int() | float() if number_format := NUMBER_FORMATS.get(column):
-            shown = value * 100 if "%" in number_format else value
-            return len(f"{shown:,.0f}") + len("".join(number_format.partition(".")[1:]))
-        case int() | float():
-            return len(f"{value:.10g}")
-        case _:
-            return 0
 
 
 @lru_cache(maxsize=4096)

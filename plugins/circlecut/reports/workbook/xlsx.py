@@ -13,10 +13,21 @@ from typing import Any
 from xlsxwriter import Workbook  # type: ignore[import-untyped]
 
 from circlecut.reports.drawing import Drawing
+from circlecut.reports.lists.tabs import (
+    DRAWING_LINES,
+    NUMBER_FORMATS,
+    Banner,
+    Box,
+    Cells,
+    Link,
+    Look,
+    Loud,
+    Tab,
+    Value,
+)
 from circlecut.reports.png import png
 from circlecut.reports.text import one_line
-from circlecut.reports.workbook.fitting import NUMBER_FORMATS, lines_of, measure_columns
-from circlecut.reports.workbook.tabs import DRAWING_LINES, Banner, Cells, Link, Look, Tab, Value
+from circlecut.reports.workbook.fitting import lines_of, measure_columns
 
 _OPTIONS = {
     "constant_memory": True,
@@ -35,12 +46,16 @@ _LOOKS: dict[Look, dict[str, object]] = {
     "more": {},
     "total": {"bold": True, "top": 1},
 }
+_KINDS: dict[type, dict[str, object]] = {
+    Loud: {"bold": True, "font_color": "#B00020"},
+    Box: {"border": 1, "top_color": "#000000"},
+}
 _A4 = 9
 _LONGEST_TEXT = 32_000
 _PICTURE_WIDTH, _PICTURE_HEIGHT = 720, 24 * DRAWING_LINES  # in screen pixels
 _PICTURE_SHARPNESS = 2.5
 
-Formats = Callable[[Look, str, bool], Any]
+Formats = Callable[[Look, str, bool, type], Any]
 
 
 def save(tabs: Sequence[Tab], path: Path, page_heading: str) -> None:
@@ -52,14 +67,15 @@ def save(tabs: Sequence[Tab], path: Path, page_heading: str) -> None:
             _set_up_pages(sheet, tab, page_heading)
 
 
-def _format(look: Look, column: str, numeric: bool) -> dict[str, object]:
+def _format(look: Look, column: str, numeric: bool, kind: type) -> dict[str, object]:
     if column == "drawing" and look == "body":
         return {}
     if numeric and look != "header":  # _) pads with a bracket's width, to match the indent
-        place = {"align": "right", "num_format": NUMBER_FORMATS.get(column, "General") + "_)_)"}
-        return {"valign": "top", **place, **_LOOKS[look]}
+        digits = {"align": "right", "num_format": NUMBER_FORMATS.get(column, "General") + "_)_)"}
+        return {"valign": "top", **digits, **_LOOKS[look]}
     align = "right" if numeric else "left"
-    return {"valign": "top", "align": align, "indent": 1, "text_wrap": True, **_LOOKS[look]}
+    place = {"valign": "top", "align": align, "indent": 1, "text_wrap": True}
+    return place | _LOOKS[look] | _KINDS.get(kind, {})
 
 
 class _TabWriter:
@@ -87,14 +103,15 @@ class _TabWriter:
     def _cells(self, row: int, line: Cells) -> None:
         lines = 1
         for column, (key, value) in enumerate(zip(line.columns, line.values, strict=True)):
-            self._put(row, column, value, self._formats(line.look, key, key in self._numeric))
+            style = self._formats(line.look, key, key in self._numeric, type(value))
+            self._put(row, column, value, style)
             if isinstance(value, str | list):
                 lines = max(lines, lines_of(value, self._widths[column] - 2))
         filter_buttons = row == self._tab.header_line
         self._sheet.set_row(row, 15 * (lines + filter_buttons) + 3)
 
     def _banner(self, row: int, line: Banner) -> None:
-        style = self._formats(line.look, "", False)
+        style = self._formats(line.look, "", False, str)
         size = style.font_size
         lines = lines_of(line.text, sum(self._widths) * 10 / size)
         self._sheet.set_row(row, 1.35 * size * lines + 4)

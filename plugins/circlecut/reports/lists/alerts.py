@@ -1,22 +1,23 @@
 """What a planner must look at before the schedule goes to the shop."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
-from circlecut.reports.cards import diameters
-from circlecut.reports.labels import Labels
+from circlecut.reports.cards import diameters, is_rush
 from circlecut.reports.text import die_name, one_line
+from circlecut.reports.wording import Wording
 from circlecut.stored.plan import JobEntry, PlanFile, Source
 
 Alerts = dict[str, list[str]]
-"""Messages by the label key of their kind, the gravest kind first."""
+"""Messages by the wording key of their kind, the gravest kind first."""
 
 
-def find_alerts(plan: PlanFile, say: Labels) -> Alerts:
+def find_alerts(plan: PlanFile, say: Wording) -> Alerts:
     alerts = {
         "failed": [f"{say.material(f.material, f.thickness_mm)}: {f.error}" for f in plan.failed],
         "rejected": [f"{file.file}: {'; '.join(file.reasons)}" for file in plan.rejected],
         "shortage": [message for job in plan.jobs for message in _shortages(job, say)],
-        "late": list(_late_lines(plan, say)),
+        "late": _lines(plan, say, lambda line: is_late(line, plan)),
+        "rush": _lines(plan, say, lambda line: is_rush(line.priority)),
         "flag": list(plan.flags),
         "time_limit_hit": [
             f"{say.material(job.material, job.thickness_mm)}: {say('time_limit')}"
@@ -31,7 +32,7 @@ def is_late(line: Source, plan: PlanFile) -> bool:
     return bool(line.due and plan.day and line.due < plan.day)
 
 
-def _shortages(job: JobEntry, say: Labels) -> Iterator[str]:
+def _shortages(job: JobEntry, say: Wording) -> Iterator[str]:
     for blank in job.blanks:
         if blank.missing:
             short = (x.order for x in job.lines if x.blank == blank.id and x.missing and x.order)
@@ -45,27 +46,23 @@ def _shortages(job: JobEntry, say: Labels) -> Iterator[str]:
             ) + (orders and f" ({orders})")
 
 
-def _late_lines(plan: PlanFile, say: Labels) -> Iterator[str]:
-    """A line that is partly planned and partly waiting is named once."""
-    planned = []
+def _lines(plan: PlanFile, say: Wording, wanted: Callable[[Source], bool]) -> list[str]:
+    """A line is named once, even if it is partly cut, partly on the rack and partly waiting."""
+    discs: list[tuple[Source, str, float | None, float]] = []
     for job in plan.jobs:
-        material, sizes = say.material(job.material, job.thickness_mm), diameters(job)
-        planned += [
-            _late_line(line, material, sizes[line.blank], say)
-            for line in job.lines
-            if is_late(line, plan)
-        ]
-    yield from planned
-    named = set(planned)
-    for line in plan.waiting:
-        if is_late(line, plan):
-            material = say.material(line.material, line.thickness_mm)
-            if (message := _late_line(line, material, line.diameter_mm, say)) not in named:
-                yield message
+        sizes = diameters(job)
+        discs += [(x, job.material, job.thickness_mm, sizes[x.blank]) for x in job.lines]
+    for uncut in plan.from_rack, plan.waiting:
+        discs += [(x, x.material, x.thickness_mm, x.diameter_mm) for x in uncut]
+    named = (
+        _describe(line, f"{say.material(material, thickness)} {die_name(diameter)}", say)
+        for line, material, thickness, diameter in discs
+        if wanted(line)
+    )
+    return list(dict.fromkeys(named))
 
 
-def _late_line(line: Source, material: str, diameter: float, say: Labels) -> str:
-    names = [one_line(name, 60) for name in (line.order, line.part, line.customer) if name]
-    what = ", ".join([*names, f"{material} {die_name(diameter)}"])
-    source = say("source", file=line.file, row=line.row)
-    return say("late_line", line=what, due=line.due, source=source)
+def _describe(line: Source, disc: str, say: Wording) -> str:
+    names = say.order_line(line), one_line(line.part, 60), one_line(line.customer, 60)
+    due = say("due_at", due=line.due) if line.due else ""
+    return f"{', '.join(filter(None, [*names, disc, due]))} ({say.source(line)})"

@@ -4,32 +4,33 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from circlecut.reports.cards import Card, diameters, step_row
-from circlecut.reports.labels import Labels
+from circlecut.reports.lists.columns import material_columns, priority_cell, sheet_columns, weight
+from circlecut.reports.lists.tabs import DRAWING_LINES, Box, Row, Tab
 from circlecut.reports.punching import Feed, Run
 from circlecut.reports.shearing import offcut_name, strip_name
-from circlecut.reports.text import die_name
-from circlecut.reports.workbook.columns import material_columns, sheet_columns, weight
-from circlecut.reports.workbook.tabs import DRAWING_LINES, Link, Row, Tab
+from circlecut.reports.text import die_name, dotted
+from circlecut.reports.wording import Wording
 
 _StripsByPattern = dict[str, list[str]]
 
 
-def cutting_list(cards: Sequence[Card], places: Sequence[int], say: Labels) -> Iterator[Row]:
-    """`places` are the lines where the patterns are drawn."""
-    for card, place in zip(cards, places, strict=True):
-        yield {
-            "pattern": Link(card.number, say("drawings"), place),
-            **material_columns(card.job),
-            **sheet_columns(card.pattern.sheet),
-            "sheets": card.pattern.count,
-            "cuts_per_sheet": len(card.pattern.cuts),
-            "strips_per_sheet": len(card.feeds),
-            "discs_per_sheet": card.discs,
-            "dies": _dies(card),
-            "yield": card.disc_share,
-            "first_due": card.due,
-            "done": "☐",
-        }
+def cutting_row(card: Card, say: Wording) -> Row:
+    return {
+        "pattern": card.number,
+        "priority": priority_cell(card.priority, say),
+        **material_columns(card.job),
+        **sheet_columns(card.pattern.sheet, say),
+        "sheets": card.pattern.count,
+        "hours": card.pattern.work_hours,
+        "cuts_per_sheet": len(card.pattern.cuts),
+        "strips_per_sheet": len(card.feeds),
+        "discs_per_sheet": card.discs,
+        "dies": _dies(card),
+        "yield": card.disc_share,
+        "first_due": card.due,
+        "discs_ahead": sum(discs for line, discs in card.fills if line.ahead) or None,
+        "sheets_cut": Box(),
+    }
 
 
 def add_pattern(tab: Tab, card: Card) -> int:
@@ -39,11 +40,12 @@ def add_pattern(tab: Tab, card: Card) -> int:
         tab.banner(f"{say('drawing_key')} {say('steps_key')}", "note")
     start = len(tab.lines)
     tab.page_starts.append(start)
-    times = say("times", count=card.pattern.count)
-    tab.banner(f"{say('pattern_title', number=card.number)} · {times}", "title")
+    tab.banner(dotted(card.title(say), card.times(say)), "title")
     tab.banner(card.stock(say), "heading")
-    tab.banner(card.facts(say))
-    tab.banner(f"{say('discs_per_sheet')}: {_dies(card)}")
+    dies = f"{say('dies')}: {_dies(card)}"
+    for text in card.fetching(say), card.facts(say), dies, card.serving(say), card.keeping(say):
+        if text:
+            tab.banner(text)
     steps = [step_row(step, say) for step in card.shearing.steps] or [{}]
     tab.table([{"drawing": None if n else card.drawing, **step} for n, step in enumerate(steps)])
     for _line in range(max(1, DRAWING_LINES + 1 - len(steps))):

@@ -1,4 +1,4 @@
-"""The documents' wording, from labels.toml."""
+"""The documents' wording, from wording.toml."""
 
 import tomllib
 from functools import cache
@@ -6,13 +6,13 @@ from importlib.resources import files
 from typing import Any
 
 from circlecut.reports.shearing import Gauge, Part
-from circlecut.reports.text import one_line
-from circlecut.stored.plan import JobEntry, job_label
+from circlecut.reports.text import dotted, one_line
+from circlecut.stored.plan import JobEntry, PlanFile, Source, job_label
 
-_LONGEST_MATERIAL = 60
+_LONGEST_NAME = 60
 
 
-class Labels:
+class Wording:
     """Call it with a key, and with the values that the phrase names."""
 
     def __init__(self, language: str) -> None:
@@ -25,7 +25,26 @@ class Labels:
     def material(self, name: str, thickness: float | None) -> str:
         if not (name or thickness):
             return self("no_material")
-        return job_label(one_line(name, _LONGEST_MATERIAL), thickness)
+        return job_label(one_line(name, _LONGEST_NAME), thickness)
+
+    def term(self, stored: str) -> str:
+        """A value that plan.json gives in English words, such as "due later"."""
+        return self(stored.replace(" ", "_"))
+
+    def title(self, plan: PlanFile) -> str:
+        run = plan.run and self("run", run=one_line(plan.run, _LONGEST_NAME))
+        return dotted(self("title"), plan.day, run)
+
+    def replaces(self, plan: PlanFile) -> str:
+        return self("replaces", run=one_line(plan.replaces, _LONGEST_NAME))
+
+    def source(self, line: Source) -> str:
+        return self("source", file=line.file, row=line.row)
+
+    def order_line(self, line: Source) -> str:
+        """Its order and its number, as far as it has them."""
+        number = line.line and self("line_number", line=one_line(line.line, _LONGEST_NAME))
+        return f"{one_line(line.order, _LONGEST_NAME)} {number}".strip()
 
     def part(self, part: Part) -> str:
         return self(f"a_{part.kind}", name=part.name)
@@ -37,9 +56,10 @@ class Labels:
         return self("corner", edge=edge, other=self._edge(gauge.corner))
 
     def verdict(self, job: JobEntry) -> str:
-        """A plan is only ever called optimal together with the patterns that this holds among."""
+        """A plan is only ever called optimal with the cost and the patterns that this holds for."""
         if job.status == "optimal" and job.family:
-            return self("optimal", family=self._family(job.family))
+            family, objective = self._family(job.family), self.term(job.objective)
+            return self("optimal", family=family, objective=objective)
         verdict = self("time_limit" if job.status == "time limit" else "feasible")
         return self("no_bound", verdict=verdict) if job.gap is None else verdict
 
@@ -54,4 +74,4 @@ class Labels:
 
 @cache
 def _phrases() -> dict[str, Any]:
-    return tomllib.loads((files(__package__) / "labels.toml").read_text(encoding="utf-8"))
+    return tomllib.loads((files(__package__) / "wording.toml").read_text(encoding="utf-8"))
