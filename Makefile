@@ -38,7 +38,7 @@ benchmarks: $(READY)
 
 compose-up: .env
 	docker compose up --build --detach --wait
-	@echo "Address: http://127.0.0.1:$$(sed -n 's/^WEB_PORT=//p' .env)/plugin/circlecut"
+	@echo "Address: $$(sed -n 's|/*$$||; s/^WEB_URL=//p' .env)/plugin/circlecut"
 	@echo "Login:   admin, planner or viewer; the passwords are in .env"
 
 .env:

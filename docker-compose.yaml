@@ -10,7 +10,7 @@ x-airflow: &airflow
     AIRFLOW__CORE__LOAD_EXAMPLES: "False"
     AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION: "False"
     AIRFLOW__CORE__FERNET_KEY: ${FERNET_KEY:?run make compose-up}
-    AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://api-server:8080/execution/
+    AIRFLOW__CORE__EXECUTION_API_SERVER_URL: http://execution-api:8080/execution/
     AIRFLOW__CORE__AUTH_MANAGER: airflow.api_fastapi.auth.managers.simple.simple_auth_manager.SimpleAuthManager
     AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_USERS: admin:admin,planner:user,viewer:viewer
     AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE: /opt/airflow/passwords.json
@@ -23,6 +23,10 @@ x-airflow: &airflow
     AIRFLOW__API_AUTH__JWT_SECRET: ${JWT_SECRET:?run make compose-up}
     # The task of a worker that has died is retried after a minute, not after five.
     AIRFLOW__SCHEDULER__TASK_INSTANCE_HEARTBEAT_TIMEOUT: "60"
+    # Airflow fails a task that is queued for long. So tasks are queued only for a free worker,
+    # and one may wait out another's solve while a worker is down.
+    AIRFLOW__CORE__PARALLELISM: ${WORKERS:-2}
+    AIRFLOW__SCHEDULER__TASK_QUEUED_TIMEOUT: "3600"
     CIRCLECUT_CONFIG: /opt/airflow/include/circlecut.toml
     CIRCLECUT_ROOT: /opt/airflow/plant
     NUMBA_CACHE_DIR: /opt/airflow/kernels
@@ -84,16 +88,31 @@ services:
     <<: *airflow
     environment:
       <<: *environment
+      # The proxy's address is Docker's to choose. Only this host can reach the port.
+      FORWARDED_ALLOW_IPS: "*"
       PASSWORDS: '{"admin": "${ADMIN_PASSWORD:?run make compose-up}", "planner": "${PLANNER_PASSWORD:?run make compose-up}", "viewer": "${VIEWER_PASSWORD:?run make compose-up}"}'
     command:
       - bash
       - -c
-      - printenv PASSWORDS > "$$AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE" && exec airflow api-server
+      - >-
+        printenv PASSWORDS > "$$AIRFLOW__CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE"
+        && exec airflow api-server --apps core --proxy-headers
     ports:
       - 127.0.0.1:${WEB_PORT}:8080
     healthcheck:
       <<: *health
       test: [CMD, curl, --fail, --silent, "http://localhost:8080/api/v2/monitor/health"]
+
+  # What tasks report to. Apart from the UI, it stays at its address whatever path WEB_URL has.
+  execution-api:
+    <<: *airflow
+    environment:
+      <<: *environment
+      AIRFLOW__API__BASE_URL: http://execution-api:8080
+    command: [api-server, --apps, execution]
+    healthcheck:
+      <<: *health
+      test: [CMD, curl, --fail, --silent, "http://localhost:8080/execution/health"]
 
   scheduler:
     <<: *airflow

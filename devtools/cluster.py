@@ -39,12 +39,14 @@ def services(values: local.Env, moved: local.Env) -> dict[str, Any]:
 
 
 @contextmanager
-def cluster(home: Path, overrides: local.Env, workers: int = 2) -> Iterator[Cluster]:
-    """`home` stands for /opt/airflow, so the plant's root is `home / "plant"`."""
-    web, database, broker = (local.free_port() for _ in range(3))
-    values = new_values() | {"WEB_URL": f"http://127.0.0.1:{web}"}
+def cluster(
+    home: Path, overrides: local.Env, workers: int = 2, path: str = ""
+) -> Iterator[Cluster]:
+    """`home` stands for /opt/airflow, so the root is `home / "plant"`. `path` ends WEB_URL."""
+    web, execution, database, broker = (local.free_port() for _ in range(4))
+    values = new_values() | {"WEB_URL": f"http://127.0.0.1:{web}{path}", "WORKERS": str(workers)}
     moved = {
-        "api-server:8080": f"127.0.0.1:{web}",
+        "execution-api:8080": f"127.0.0.1:{execution}",
         "postgres:5432": f"127.0.0.1:{database}",
         "redis:6379": f"127.0.0.1:{broker}",
         "/opt/airflow": str(home),
@@ -56,6 +58,9 @@ def cluster(home: Path, overrides: local.Env, workers: int = 2) -> Iterator[Clus
     def command(name: str) -> tuple[list[str], local.Env]:
         words = compose[name]["command"]  # the image's entry point puts `airflow` before these
         env = {**base, **compose[name]["environment"], **overrides}
+        env = {key: str(value) for key, value in env.items()}
+        if name == "execution-api":
+            env["AIRFLOW__API__PORT"] = str(execution)
         return words if words[0] == "bash" else ["airflow", *words], env
 
     with ExitStack() as stack:
@@ -65,7 +70,7 @@ def cluster(home: Path, overrides: local.Env, workers: int = 2) -> Iterator[Clus
         with local.process(*command("init"), home / "init.log") as init:
             if init.wait():
                 raise RuntimeError((home / "init.log").read_text())
-        for name in "api-server", "scheduler", "dag-processor", "triggerer":
+        for name in "api-server", "execution-api", "scheduler", "dag-processor", "triggerer":
             stack.enter_context(local.process(*command(name), home / f"{name}.log"))
         words, env = command("worker")
         started = []
