@@ -5,6 +5,7 @@ COPY requirements.txt /tmp/requirements.txt
 RUN pip install --no-cache-dir -r /tmp/requirements.txt
 
 COPY --chown=airflow:root pyproject.toml README.md /tmp/circlecut/
+COPY --chown=airflow:root include/circlecut.toml /tmp/circlecut/include/
 COPY --chown=airflow:root plugins /tmp/circlecut/plugins
 RUN pip install --no-cache-dir --no-deps /tmp/circlecut && rm -rf /tmp/circlecut
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from circlecut.cli import check, planning, plant, show
+from circlecut.cli import check, planning, plant, setup, show
 from circlecut.nightly.night import BAD_DATA, RunError
 
 app = typer.Typer(
@@ -44,6 +44,8 @@ for _command in (
     plant.nightly,
     plant.replan,
     plant.status,
+    setup.init,
+    setup.doctor,
     planning.compile_,
 ):
     app.command(_command.__name__.rstrip("_"))(_command)
