@@ -59,6 +59,7 @@ def test_lines_show_their_number_and_how_they_are_served(busy):
     assert [row["Cut ahead (discs)"] for row in busy.table("Discs")] == [4, None]
     assert "For SO-2, SO-3 (cut ahead)" in busy.page("1-2")
     assert columns(busy.table("Waiting"), "Order", "Reason") == [("SO-7", "not in stock")]
+    assert "NOT IN STOCK – SO-7, DC01 0.8 mm Ø242" in busy.text("Summary")
 
 
 def test_a_schedule_may_only_take_discs_from_the_rack(tmp_path):

@@ -50,4 +50,4 @@ def to_keep(plan: PlanFile) -> list[Kept]:
         sheet, piece = next(places[left.pattern])
         return Kept(left, left.pattern, sheet + 1, offcut_name(piece + 1))
 
-    return list(map(place, plan.leftovers))
+    return [place(left) for left in plan.leftovers]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from circlecut.reports.cards import diameters, is_rush
 from circlecut.reports.text import die_name, one_line
 from circlecut.reports.wording import Wording
-from circlecut.stored.plan import JobEntry, PlanFile, Source
+from circlecut.stored.plan import JobEntry, PlanFile, Source, WaitingLine
 
 Alerts = dict[str, list[str]]
 """Messages by the wording key of their kind, the gravest kind first."""
@@ -16,6 +16,7 @@ def find_alerts(plan: PlanFile, say: Wording) -> Alerts:
         "failed": [f"{say.material(f.material, f.thickness_mm)}: {f.error}" for f in plan.failed],
         "rejected": [f"{file.file}: {'; '.join(file.reasons)}" for file in plan.rejected],
         "shortage": [message for job in plan.jobs for message in _shortages(job, say)],
+        "not_in_stock": _lines(plan, say, _not_in_stock),
         "late": _lines(plan, say, lambda line: is_late(line, plan)),
         "rush": _lines(plan, say, lambda line: is_rush(line.priority)),
         "flag": list(plan.flags),
@@ -30,6 +31,10 @@ def find_alerts(plan: PlanFile, say: Wording) -> Alerts:
 
 def is_late(line: Source, plan: PlanFile) -> bool:
     return bool(line.due and plan.day and line.due < plan.day)
+
+
+def _not_in_stock(line: Source) -> bool:
+    return isinstance(line, WaitingLine) and line.reason == "not in stock"
 
 
 def _shortages(job: JobEntry, say: Wording) -> Iterator[str]:

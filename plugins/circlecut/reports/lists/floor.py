@@ -11,7 +11,14 @@ from circlecut.reports.text import one_line
 from circlecut.reports.wording import Wording
 from circlecut.stored.plan import PlanFile
 
-_ON_ITS_OWN_PAGE = "cuts_per_sheet", "strips_per_sheet", "discs_per_sheet", "dies", "yield"
+_ON_ITS_OWN_PAGE = (
+    "cuts_per_sheet",
+    "strips_per_sheet",
+    "discs_per_sheet",
+    "dies",
+    "yield",
+    "discs_ahead",
+)
 
 
 def work_list(plan: PlanFile, cards: Sequence[Card], kept: Sequence[Kept], say: Wording) -> Tab:
@@ -26,18 +33,18 @@ def work_list(plan: PlanFile, cards: Sequence[Card], kept: Sequence[Kept], say: 
     cutting = (shop.cutting_row(card, say) for card in cards)
     tab.section("cutting_list", _without(cutting, *_ON_ITS_OWN_PAGE), "sheets", "hours")
     add_work_notes(tab, plan)
-    tab.section("spoilage", orders.spoilage(plan), note=how_to_report(plan, cards, say))
-    tab.section("put_on_rack", store.to_rack(kept), note=say("labels_key"))
+    tab.section("spoilage", orders.spoilage(plan), notes=how_to_report(plan, cards, say))
+    tab.section("put_on_rack", store.to_rack(kept), notes=[say("labels_key")])
     return tab
 
 
-def how_to_report(plan: PlanFile, cards: Sequence[Card], say: Wording) -> str:
+def how_to_report(plan: PlanFile, cards: Sequence[Card], say: Wording) -> list[str]:
     """With a command that has this schedule's own numbers."""
     first = next(orders.spoilage(plan), None)
     if first is None:
-        return ""
+        return []
     run, pattern, disc = one_line(plan.run, 60), cards[0].number, first["job_diameter"]
-    return say("report_key", command=f"circlecut report {run} --cut {pattern}=N --spoiled {disc}=N")
+    return [say("report_key"), f"circlecut report {run} --cut {pattern}=N --spoiled {disc}=N"]
 
 
 def _without(rows: Iterable[Row], *columns: str) -> Iterator[Row]:

@@ -80,10 +80,10 @@ class Tab:
     """Set where the tab is one table, which can then be filtered."""
 
     @classmethod
-    def listing(cls, key: str, say: Wording, rows: Iterable[Row], note: str = "") -> Tab:
+    def listing(cls, key: str, say: Wording, rows: Iterable[Row], *notes: str) -> Tab:
         tab = cls(key, say)
         if rows := list(rows):
-            if note:
+            for note in notes:
                 tab.banner(note, "note")
             tab.header_line = len(tab.lines)
             tab.table(rows)
@@ -96,12 +96,12 @@ class Tab:
     def banner(self, text: str = "", look: Look = "plain") -> None:
         self.lines.append(Banner(text, look))
 
-    def section(self, key: str, rows: Iterable[Row], *sums: str, note: str = "") -> None:
+    def section(self, key: str, rows: Iterable[Row], *sums: str, notes: Iterable[str] = ()) -> None:
         """A table under a heading, with the totals of some columns. Without rows, nothing."""
         if rows := list(rows):
             self.heading(key)
             self.table(rows, totals(rows, self.say, *sums) if sums else None)
-            if note:
+            for note in notes:
                 self.banner(note, "note")
 
     def heading(self, key: str) -> None:
