@@ -84,7 +84,7 @@ class Master:
         lots, rows = need.lots[:, self._blanks].nonzero()
         self._first = len(rows)
         places = lots, self._blanks[rows]
-        limits = np.where(lots, need.lots[places], np.inf).astype(float)
+        limits = np.where(lots, need.lots[places].astype(float), np.inf)
         self._add_variables(need.penalties[places], limits, np.eye(len(lower))[rows])
         self.include(members)
 
@@ -105,7 +105,7 @@ class Master:
                 runs = np.minimum(runs.min(axis=1, initial=np.inf), self.on_hand(new))
                 costs += self.tariff.set_up(facts) / np.maximum(runs, 1)
             self.costs = np.append(self.costs, costs)
-            self._add_variables(costs, np.where(self.on_hand(new), np.inf, 0), entries)
+            self._add_variables(costs, np.where(self.on_hand(new), np.inf, 0.0), entries)
         return new
 
     def on_hand(self, members: list[int] | Ints) -> Floats:
