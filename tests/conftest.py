@@ -1,8 +1,11 @@
 import os
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from circlecut.cli import main
 from tests.plant import Plant
 
 pytest_plugins = ["tests.reading", "tests.real_airflow"]
@@ -22,3 +25,18 @@ def _no_ambient_settings(monkeypatch):
 @pytest.fixture
 def plant(tmp_path):
     return Plant(tmp_path / "root")
+
+
+@pytest.fixture
+def circlecut(monkeypatch, capsys, tmp_path):
+    """Runs the command in an empty folder; returns its exit code, output and error output."""
+    monkeypatch.chdir(tmp_path)
+    Path("circlecut.toml").write_text("settle_seconds = 0\n")
+
+    def run(line, *paths):
+        monkeypatch.setattr(sys, "argv", ["circlecut", *line.split(), *map(str, paths)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run

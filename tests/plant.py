@@ -11,13 +11,16 @@ from datetime import date
 from itertools import count
 
 from circlecut.book.book import Book
+from circlecut.nightly import reporting
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.night import run_night
 from circlecut.nightly.records import read_records
+from circlecut.nightly.status import Status, StockStatus
 from circlecut.settings import Settings
 from circlecut.solver.run import compile_kernels
 from circlecut.stored.faults import plan_faults
 from circlecut.stored.plan import read_plan
+from circlecut.stored.records import Report
 
 TODAY = date(2027, 1, 4)
 QUICK = {"sheets": ("400x200",), "method": "t-shape", "settle_seconds": 0}
@@ -42,7 +45,7 @@ class Plant:
         self.dropped = Counter()
 
     def set(self, **changes):
-        self.settings = self.settings.model_copy(update=changes)
+        self.settings = Settings(**dict(self.settings) | changes)
 
     def drop(self, name, content):
         path = self.folders.inbox / name
@@ -55,8 +58,8 @@ class Plant:
     def night(self, day=TODAY, **options):
         return run_night(self.settings, day, **options)
 
-    def start(self, day=TODAY, *, at_change=None, fault=None):
-        """Run a night in a real process, which dies or gets an error at its nth disk change."""
+    def start(self, day=TODAY, *, at_change=None, fault=None, action=None):
+        """Run a night, or an action, in a process that dies or fails at its nth disk change."""
         import circlecut.reports.documents  # noqa: F401  (loaded once, not in each child)
 
         compile_kernels()
@@ -74,7 +77,7 @@ class Plant:
         code = 1
         try:
             sys.addaudithook(sabotage)
-            self.night(day)
+            action() if action else self.night(day)
             code = 0 if at_change is None or next(changes) <= at_change else 3
         finally:
             os._exit(code)
@@ -85,8 +88,35 @@ class Plant:
         return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
 
     @property
+    def records(self):
+        return [*read_records(self.folders.records)]
+
+    @property
     def book(self):
-        return Book(read_records(self.folders.records))
+        """From the records alone."""
+        book = Book()
+        for record in self.records:
+            book.apply(record)
+        return book
+
+    def send(self, *lines, name="a.csv", day=TODAY, **options):
+        self.drop(name, orders(*lines, **options))
+        (record,) = self.night(day)
+        return record
+
+    def report(self, run, cut=None, spoiled=None):
+        said = Report(run=run, cut=cut or {}, spoiled=spoiled or {})
+        return reporting.report(self.settings, said, "the shear")
+
+    def restock(self, text):
+        (path := self.folders.root / "stock.csv").write_text(text)
+        self.set(sheets=(), stock=path)
+
+    def on_hand(self):
+        return [row.left for row in StockStatus.read(self.settings).rows]
+
+    def rack(self):
+        return {x.name: (x.shape, x.quantity) for x in StockStatus.read(self.settings).rack}
 
     def runs(self):
         return sorted(p for p in self.folders.schedules.glob("[!.]*") if p.is_dir())
@@ -98,7 +128,10 @@ class Plant:
             assert {"schedule.xlsx", "patterns.pdf", "dxf"} <= {p.name for p in run.iterdir()}
             assert plan_faults(read_plan(run / "plan.json")) == []
             if not (run / "REPLACED.txt").exists():
-                for job in json.loads((run / "plan.json").read_bytes())["jobs"]:
+                plan = json.loads((run / "plan.json").read_bytes())
+                for line in plan.get("from_rack", ()):
+                    discs[line["order"], line["diameter_mm"]] += line["quantity"]
+                for job in plan["jobs"]:
                     diameters = {blank["id"]: blank["diameter_mm"] for blank in job["blanks"]}
                     for line in job["lines"]:
                         discs[line["order"], diameters[line["blank"]]] += line["quantity"]
@@ -106,9 +139,8 @@ class Plant:
 
     def open(self):
         discs = Counter()
-        for account in self.book.accounts.values():
-            assert account.open >= 0
-            discs[account.line.order, account.line.diameter] += account.open
+        for line, lacking, _reason in Status.read(self.settings).open:
+            discs[line.order, line.diameter] += lacking
         return +discs
 
     def kept(self, *folders):

@@ -5,12 +5,6 @@ from circlecut.stored.records import RecordError
 from tests.plant import DATED, orders, snapshot
 
 
-def send(plant, *lines, name="a.csv", **options):
-    plant.drop(name, orders(*lines, **options))
-    (record,) = plant.night()
-    return record
-
-
 @pytest.mark.parametrize("resaved", [False, True])
 def test_a_duplicate_is_set_aside_and_can_be_ordered_again_on_purpose(plant, resaved):
     content = orders((92, 10), header="Diameter,Quantity")
@@ -84,21 +78,21 @@ def test_replanning_publishes_a_marked_revision_once(plant):
     [("004711", "4711", 2), ("SO-12", "so 12", 2), ("1-23", "12-3", 12), ("A-01", "A-1", 12)],
 )
 def test_a_respelt_number_is_the_same_order(plant, first, second, more):
-    send(plant, (first, 92, 10))
-    assert [*send(plant, (second, 92, 12)).planned.values()] == [more]
+    plant.send((first, 92, 10))
+    assert [*plant.send((second, 92, 12)).planned.values()] == [more]
 
 
 def test_a_placeholder_is_no_order_number(plant):
     plant.set(horizon_days=0)
     for diameter in 92, 150:
-        record = send(plant, *[(x, diameter, 1, "2027-02-01") for x in ("-", "N/A")], header=DATED)
+        record = plant.send(*[(x, diameter, 1, "2027-02-01") for x in ("-", "N/A")], header=DATED)
     assert (plant.open().total(), record.flags) == (4, ())
 
 
 def test_a_repeat_can_be_revised_apart_from_its_original(plant):
     for name in "a.csv", "a [again].csv":
-        assert send(plant, ("A", 92, 20), name=name).flags == ()
-    (flag,) = send(plant, ("A", 92, 25), name="b [again].csv").flags
+        assert plant.send(("A", 92, 20), name=name).flags == ()
+    (flag,) = plant.send(("A", 92, 25), name="b [again].csv").flags
     assert "[again 2]" in flag
     assert plant.planned() == {("A", 92): 45}
 
@@ -106,18 +100,18 @@ def test_a_repeat_can_be_revised_apart_from_its_original(plant):
 def test_files_that_are_merged_keep_their_lines_without_a_number(plant):
     first, second = [("A", 92, 4), ("", 60, 5)], [("B", 92, 1), ("", 70, 3)]
     for lines in first, second, first + second, [("A", 92, 5), ("", 60, 5)]:
-        assert send(plant, *lines).flags == ()
+        assert plant.send(*lines).flags == ()
     assert plant.planned() == {("A", 92): 5, ("B", 92): 1, ("", 60): 5, ("", 70): 3}
 
 
 def test_a_rolling_list_keeps_its_lines_without_a_number(plant):
     for numbers in "A", "AB", "BC", "C":
-        assert send(plant, *[(x, 92, 1) for x in numbers], ("", 60, 5)).flags == ()
+        assert plant.send(*[(x, 92, 1) for x in numbers], ("", 60, 5)).flags == ()
     assert plant.planned()["", 60] == 5
 
 
 def test_a_warning_of_the_reader_is_flagged(plant):
-    record = send(plant, ("A", 92, 1), ("A", 92, 1))
+    record = plant.send(("A", 92, 1), ("A", 92, 1))
     assert record.flags == (
         "a.csv: warning: counted, though they seem to repeat earlier lines: row 3",
     )
@@ -133,31 +127,31 @@ def test_a_warning_of_the_reader_is_flagged(plant):
     ],
 )
 def test_lines_that_may_have_been_sent_before_are_flagged(plant, first, second, name, flagged):
-    run = send(plant, *first).run
-    flags = send(plant, *second, name=name).flags
+    run = plant.send(*first).run
+    flags = plant.send(*second, name=name).flags
     assert [f"of a.csv in {run}" in flag for flag in flags] == [True] * flagged
 
 
 def test_a_part_of_a_workbook_does_not_cancel_the_other_lines_without_a_number(plant):
-    send(plant, ("A", 92, 1), ("", 60, 5), ("B", 92, 1), ("", 70, 5))
-    part = send(plant, ("A", 92, 1), ("", 60, 7))
+    plant.send(("A", 92, 1), ("", 60, 5), ("B", 92, 1), ("", 70, 5))
+    part = plant.send(("A", 92, 1), ("", 60, 7))
     assert ([*part.planned.values()], part.flags) == ([2], ())
-    (flag,) = send(plant, ("A", 92, 1), ("B", 92, 1), ("", 60, 7)).flags
+    (flag,) = plant.send(("A", 92, 1), ("B", 92, 1), ("", 60, 7)).flags
     assert "Ø70 (no material): decrease from 5 to 0" in flag
 
 
 def test_an_order_that_comes_in_two_files_at_once_loses_neither(plant):
     plant.drop("pots.csv", orders(("A", 150, 2), ("", 60, 1)))
-    (flag,) = send(plant, ("A", 92, 3), ("", 70, 4), name="lids.csv").flags
+    (flag,) = plant.send(("A", 92, 3), ("", 70, 4), name="lids.csv").flags
     assert "also came in pots.csv" in flag
     assert plant.planned() == {("A", 150): 2, ("A", 92): 3, ("", 60): 1, ("", 70): 4}
 
 
 def test_the_floor_hears_once_of_a_cancellation_and_once_of_its_end(plant):
-    run = send(plant, ("A", 92, 30)).run
-    assert len(send(plant, ("A", 92, 0)).flags) == 1
-    assert send(plant, ("A", 92, 0), ("B", 92, 1)).flags == ()
-    again = send(plant, ("A", 92, 32))
+    run = plant.send(("A", 92, 30)).run
+    assert len(plant.send(("A", 92, 0)).flags) == 1
+    assert plant.send(("A", 92, 0), ("B", 92, 1)).flags == ()
+    again = plant.send(("A", 92, 32))
     (flag,) = again.flags
     assert f"30 that were cancelled are ordered again. They stand in {run}" in flag
     assert [*again.planned.values()] == [2]
@@ -166,20 +160,20 @@ def test_the_floor_hears_once_of_a_cancellation_and_once_of_its_end(plant):
 def test_replanning_leaves_out_what_was_cancelled(plant):
     header = "Order,Part,Diameter,Quantity"
     lines = ("A", "pot", 92, 10), ("A", "lid", 92, 4), ("A", "pan", 150, 6)
-    first = send(plant, *lines, header=header)
-    send(plant, ("A", "lid", 92, 4), ("A", "pan", 150, 5), header=header)
+    first = plant.send(*lines, header=header)
+    plant.send(("A", "lid", 92, 4), ("A", "pan", 150, 5), header=header)
     (revision,) = plant.night(replan=first.run)
 
     (job,) = read_plan(plant.folders.schedules / revision.run / "plan.json").jobs
     assert [(line.part, line.quantity) for line in job.lines] == [("lid", 4), ("pan", 5)]
     assert (len(revision.flags), plant.open()) == (2, {})
-    back = send(plant, *lines, ("B", "", 60, 0), header=header)
+    back = plant.send(*lines, ("B", "", 60, 0), header=header)
     assert (plant.planned(), back.flags) == ({("A", 92): 14, ("A", 150): 6}, ())
 
 
 def test_replanning_a_run_that_is_all_cancelled_withdraws_it(plant):
-    first = send(plant, ("A", 92, 10))
-    send(plant, ("A", 92, 0))
+    first = plant.send(("A", 92, 10))
+    plant.send(("A", 92, 0))
     plant.night(replan=first.run)
     assert (plant.planned(), plant.open()) == ({}, {})
     assert not (plant.folders.schedules / "latest.xlsx").exists()

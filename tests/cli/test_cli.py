@@ -1,11 +1,10 @@
 import json
-import sys
+import re
 from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 
-from circlecut.cli import main
 from circlecut.stored.plan import read_plan
 from tests.plant import DATED, orders
 
@@ -13,20 +12,9 @@ DATA = Path(__file__).parents[1] / "data"
 EXAMPLE = DATA / "reference" / "plan-example.json"
 
 
-@pytest.fixture
-def circlecut(monkeypatch, capsys, tmp_path):
-    """Runs the command in an empty folder; returns its exit code, output and error output."""
-    monkeypatch.chdir(tmp_path)
-    Path("circlecut.toml").write_text("settle_seconds = 0\n")
+@pytest.fixture(autouse=True)
+def _an_order(circlecut):
     Path("a.csv").write_bytes(orders(("[red]A", 192, 5)))
-
-    def run(line, *paths):
-        monkeypatch.setattr(sys, "argv", ["circlecut", *line.split(), *map(str, paths)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_plan_writes_a_plan_that_verifies_and_obeys_its_flags(circlecut):
@@ -103,6 +91,9 @@ def test_check_shows_columns_and_lines_with_text_as_it_is(circlecut):
         (lambda plan, job: job["blanks"][0].update(diameter_mm=-1), 1, "diameter"),
         (lambda plan, job: job.update(sheets=4), 1, "states 4 sheets"),
         (lambda plan, job: job.update(utilisation=0.9), 1, "utilisation"),
+        (lambda plan, job: job.update(work_hours=99), 1, "work_hours of 99"),
+        (lambda plan, job: job.update(work_cost=1), 1, "work_cost of 1"),
+        (lambda plan, job: job["patterns"][0].update(work_hours=9), 1, "pattern 1 work_hours"),
         (lambda plan, job: job["patterns"][0]["cuts"].pop(0), 1, "edge to edge"),
         (lambda plan, job: job.pop("patterns"), 2, "jobs.0.patterns"),
         (lambda plan, job: plan.update(format=2), 2, "format"),
@@ -150,7 +141,7 @@ def test_waiting_and_cancelled_lines_are_shown(circlecut):
 
     Path("root/inbox/a.csv").write_bytes(orders(("A", 192, 0)))
     circlecut(night)
-    assert "2 of those cancelled since; 3 withdrawn" in circlecut("status A --root root")[1]
+    assert re.search(r"192 +0 +2 +2 +0", circlecut("status A --root root")[1])
     assert "decrease from 5 to 0" in circlecut("status --root root")[1]
 
 
@@ -167,3 +158,30 @@ def test_the_version_is_shown(circlecut):
 def test_the_template_is_written(circlecut):
     assert circlecut("template")[0] == 0
     assert "no order lines" in circlecut("check order-template.xlsx")[2]
+
+
+def test_the_floor_reports_and_a_planner_sees_the_stock_and_writes_off(circlecut):
+    Path("circlecut.toml").write_text(
+        'settle_seconds = 0\nroot = "root"\nstock = "s.csv"\nkeep_leftovers = true\n'
+    )
+    Path("s.csv").write_text("Size,On hand\n400x200,3\n")
+    circlecut("nightly")
+    Path("a.csv").rename("root/inbox/a.csv")
+    run = Path(circlecut("nightly")[1].splitlines()[-1]).parent.name
+    assert re.search(r"D1-1 .*Ø192 +1", circlecut("stock")[1])
+    assert "D1-1 has 1" in circlecut("stock --write-off D1-1=2")[2]
+    assert "anna wrote off 1 of D1-1" in circlecut("stock --write-off d1-1 --by anna")[1]
+
+    for flags, cause in (
+        ("--cut 1-1=4", "4 cannot be cut, as 3 were planned"),
+        ("--cut 1-9=1", "no pattern 1-9; it has 1-1"),
+        ("--cut 1-1=-1", "whole number"),
+        ("--cut 1-1=1 --cut 1-1=2", "twice"),
+        ("--cut 1-1=1 --spoiled 1:192=3", "3 cannot be spoiled, as 2 were punched"),
+        ("--spoiled 1:190=1", "no disc 1:190; it has 1:192"),
+    ):
+        code, _, err = circlecut(f"report {run} {flags}")
+        assert (code, cause in err) == (2, True), err
+    code, out, _ = circlecut(f"report {run} --spoiled 1:192.0=4")
+    assert (code, "4 spoiled of 1:192" in out, "for the next night: 1" in out) == (0, True, True)
+    assert "about 2 of 400x200" in circlecut("stock")[1]

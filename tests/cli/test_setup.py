@@ -8,10 +8,7 @@ from pathlib import Path
 import pytest
 
 from circlecut.settings import Settings, load_settings
-from tests.cli.test_cli import circlecut  # noqa: F401
 from tests.plant import orders, snapshot
-
-# ruff: noqa: F811 (the fixture is imported)
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@ from datetime import date
 
 from circlecut import Sheet
 from circlecut.orders import OrderLine
-from circlecut.planning.jobs import make_jobs
+from circlecut.planning.jobs import Demand, make_jobs
 from circlecut.settings import Settings
 from circlecut.stock import Stock, StockRow
 
@@ -11,7 +11,7 @@ SETTINGS = Settings()
 
 def jobs(*lines, quantity=None):
     stock = Stock([StockRow("*", None, Sheet(400, 200, quantity=quantity))])
-    made, failed = make_jobs(lines, SETTINGS, stock)
+    made, failed = make_jobs([*map(Demand, lines)], SETTINGS, stock)
     assert failed == []
     return made
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from benchmarks.common import paper_case, reference
 from circlecut import Blank, Problem, ProblemError, Sheet, ShopRules, solve
-from circlecut.solver.master import round_up
 from circlecut.solver.bound import whole_sheet_bound
+from circlecut.solver.master import round_up
 from circlecut.verify import faults
 
 SQUARE = Sheet(400, 200)  # two discs of 192, or eight of 92

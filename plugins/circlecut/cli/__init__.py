@@ -44,6 +44,8 @@ for _command in (
     plant.nightly,
     plant.replan,
     plant.status,
+    plant.report,
+    plant.stock,
     setup.init,
     setup.doctor,
     planning.compile_,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import time
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
@@ -16,19 +15,15 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from circlecut.model import sheets_in_patterns, verdict
-from circlecut.nightly.delivery import schedule_path
-from circlecut.stored.plan import job_label
 
 if TYPE_CHECKING:
-    from circlecut.nightly.folders import Folders
-    from circlecut.nightly.status import Status, Trace
     from circlecut.orders import OrderLine
     from circlecut.planning.compare import Offer
     from circlecut.planning.jobs import Progress
     from circlecut.stored.plan import PlanFile
-    from circlecut.stored.records import BookLine, Record
+    from circlecut.stored.records import BookLine
 
-_MOST_ROWS = 200
+MOST_ROWS = 200
 _QUIET_SECONDS = 5
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -68,7 +63,12 @@ def plan(plan: PlanFile) -> None:
             f"utilisation {job.utilisation:.2%} "
             f"(LP {job.lp_sheets:.3f}, rounded upward {job.sheets_rounded_up})"
         )
-        say(f"  {verdict(job.status, job.family)}; {job.solve_seconds:.1f} s")
+        costs = {"steel": job.cost, "work": job.work_cost}
+        paid = "".join(f", {name} {cost:,.2f}" for name, cost in costs.items() if cost is not None)
+        say(f"  {job.work_hours or 0:.1f} hours of work{paid}")
+        say(f"  {verdict(job.status, job.family, job.objective)}; {job.solve_seconds:.1f} s")
+        for note in job.notes:
+            say(f"  {note}")
     shortages(plan)
 
 
@@ -99,60 +99,6 @@ def ranking(label: str, offers: Sequence[Offer]) -> None:
             say(f"  {offer.sheet} is out: {offer.refusal}")
 
 
-def run(record: Record, folders: Folders) -> None:
-    for file in record.set_aside:
-        warn(f"set aside in {folders.rejected / record.run}:\n  " + "\n  ".join(file.reasons))
-    for problem in *record.flags, *(f"not planned: {job}" for job in record.failed):
-        warn(problem)
-    say(f"{record.run}: {record.summary}")
-    if record.planned:
-        say(schedule_path(folders, record))
-
-
-def idle(status: Status) -> None:
-    say("Nothing to plan.")
-    for reason, lines in Counter(entry.reason for entry in status.open).items():
-        say(f"Open lines, {reason}: {lines}")
-
-
-def status(status: Status) -> None:
-    for name in status.files:
-        say(f"Waiting in the inbox: {name}")
-    for record in status.owed:
-        say(f"Not delivered yet, the next run will: {record.run}")
-    say(f"Open lines: {len(status.open)}")
-    table(
-        {**line_cells(line), "Open": discs, "Why": reason + ", late" * late}
-        | {"File": line.file, "Row": line.row}
-        for line, discs, reason, late in status.open
-    )
-    say(f"Runs: {len(status.book.records)}")
-    for record in status.book.records[-10:]:
-        successor = status.book.successors.get(record.run)
-        say(f"  {record.run}: {record.summary}" + (f"; see {successor}" if successor else ""))
-    for record in status.flagged:
-        say("\n  ".join([f"Flagged in {record.run}:", *record.flags[:_MOST_ROWS]]))
-
-
-def trace(name: str, trace: Trace) -> None:
-    for waiting in trace.waiting:
-        say(f"{waiting}: waiting in the inbox")
-    for run_name, file in trace.taken:
-        say("\n  ".join([f"{file.name}: {file.outcome} in run {run_name}", *file.reasons]))
-    for account in trace.accounts:
-        x = account.line
-        fates = [f"{discs} planned in {run}" for run, discs in account.planned.items()]
-        fates += [f"{account.cancelled} of those cancelled since"] * bool(account.cancelled)
-        fates += [f"{discs} withdrawn in {run}" for run, discs in account.withdrawn.items()]
-        fates += [f"{account.open} open"] * bool(account.open)
-        what = f"{x.quantity} of Ø{x.diameter:g}, {job_label(x.material, x.thickness)}"
-        say(f"{x.order or '-'} ({x.file}, row {x.row}): {what}: {'; '.join(fates)}")
-    if not any(trace):
-        say(
-            f"No order or file is called {name}. Orders in waiting or rejected files are not known."
-        )
-
-
 def _text(value: object) -> Text:
     text = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
     return Text(_CONTROL.sub(" ", text))
@@ -161,6 +107,7 @@ def _text(value: object) -> Text:
 def line_cells(line: OrderLine | BookLine) -> dict[str, object]:
     return {
         "Order": line.order,
+        "Line": line.line,
         "Part": line.part,
         "Customer": line.customer,
         "Material": line.material,
@@ -173,9 +120,7 @@ def line_cells(line: OrderLine | BookLine) -> dict[str, object]:
 def table(rows: Iterable[Mapping[str, object]]) -> None:
     """Columns that are empty throughout are left out."""
     rows = iter(rows)
-    cells = [
-        {name: _text(value) for name, value in row.items()} for row in islice(rows, _MOST_ROWS)
-    ]
+    cells = [{name: _text(value) for name, value in row.items()} for row in islice(rows, MOST_ROWS)]
     if not cells:
         return
     names = [name for name in cells[0] if any(row[name] for row in cells)]

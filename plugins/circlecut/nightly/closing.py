@@ -1,68 +1,86 @@
 """Joins a draft and its solved jobs into the run's record and its plan."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Literal
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from circlecut.model import Sheet
+from circlecut.book import rack
+from circlecut.book.cutting import Supplies, cutting_of
+from circlecut.book.floor import outcome_of
+from circlecut.model import Coil, Sheet, counted
 from circlecut.nightly.draft import Draft
 from circlecut.planning.jobs import Job
-from circlecut.stored.plan import FailedJob, JobEntry, PlanFile, RejectedFile, WaitingLine
-from circlecut.stored.records import BookLine, JobSummary, Record
+from circlecut.stock.supply import supply, with_supply
+from circlecut.stored.plan import (
+    FailedJob,
+    JobEntry,
+    PlanFile,
+    RejectedFile,
+    SheetEntry,
+    WaitingLine,
+    job_label,
+)
+from circlecut.stored.records import JobSummary, Record
 
 
 def close(
     draft: Draft, results: Sequence[tuple[Job, JobEntry | FailedJob]]
 ) -> tuple[Record, PlanFile]:
+    record = draft.record
     solved = [(job, entry) for job, entry in results if isinstance(entry, JobEntry)]
-    failed = (*draft.record.failed, *(e for _job, e in results if isinstance(e, FailedJob)))
-    made = {
-        draft.lines[position].id: line.quantity
-        for job, entry in solved
-        for position, line in zip(job.positions, entry.lines, strict=True)
-    }
-    waiting = {
-        line.id: _waiting(line, short, "short of stock" if line.id in made else "not solved")
-        for line in draft.lines
-        if (short := line.quantity - made.get(line.id, 0))
-    }
-    waiting |= {line.id: _waiting(line, line.quantity, "due later") for line in draft.later}
-    drawn: Counter[int] = Counter()
-    for job, entry in solved:
-        drawn += _drawn(job, entry)
-    additions = {
-        "planned": {line: discs for line, discs in made.items() if discs},
-        "jobs": tuple(_summary(entry) for _job, entry in solved if entry.sheets),
-        "waiting": {line: entry.reason for line, entry in waiting.items()},
-        "failed": failed,
-        "drawn": dict(drawn),
-        "listed": {row: draft.record.listed[row] for row in drawn},
-        "flags": (*draft.record.flags, *filter(None, map(draft.doubts.get, drawn))),
-    }
-    record = draft.record.model_copy(update=additions)
+    entries = tuple(entry for _job, entry in solved)
+    waiting = [*_waiting(draft, entries)]
+    short = [job for job, entry in solved if any(blank.missing for blank in entry.blanks)]
+    flags = [*record.flags, *(draft.doubts.get(row, "") for job in short for row in job.counted)]
+    if not (draft.from_rack or any(entry.sheets for entry in entries)):
+        flags.append(_why_no_schedule(waiting))
+    notes = [f"{file.name}: {note}" for file in record.files for note in file.notes]
+    notes += [f"{run} of the same day is still to be cut, too" for run in draft.earlier]
     plan = PlanFile(
         format=1,
         run=record.run,
-        day=draft.day,
+        day=record.day,
         replaces=record.replaces,
-        jobs=tuple(entry for _job, entry in solved),
-        failed=failed,
+        jobs=entries,
+        failed=(*record.failed, *(e for _job, e in results if isinstance(e, FailedJob))),
         rejected=tuple(RejectedFile(file=f.name, reasons=f.reasons) for f in record.set_aside),
-        waiting=tuple(waiting.values()),
-        flags=record.flags,
-        notes=tuple(f"{file.name}: {note}" for file in record.files for note in file.notes),
+        waiting=tuple(waiting),
+        flags=tuple(dict.fromkeys(filter(None, flags))),
+        notes=(*notes, *draft.notes),
+        earlier=draft.earlier,
+        from_rack=draft.from_rack,
+        leftovers=(*rack.left_by(entries, record.run, record.number),) * draft.keep_leftovers,
     )
-    return record, plan
+    update: dict[str, Any] = {
+        "jobs": tuple(_summary(entry) for entry in entries if entry.sheets),
+        "waiting": {line.id: line.reason for line in waiting},
+        "failed": plan.failed,
+        "flags": plan.flags,
+    }
+    cutting = cutting_of(plan, _supplies(draft, [job for job, _entry in solved]))
+    if (outcome := outcome_of(cutting, {}, {})).made:
+        update |= {"planned": outcome.made, "cutting": cutting, "leftovers": plan.leftovers}
+        update["outcomes"] = *record.outcomes, outcome
+    return record.model_copy(update=update), plan
 
 
-def _waiting(
-    line: BookLine, quantity: int, reason: Literal["due later", "short of stock", "not solved"]
-) -> WaitingLine:
-    fields = {**dict(line), "quantity": quantity}
-    return WaitingLine(
-        **fields, thickness_mm=line.thickness, diameter_mm=line.diameter, reason=reason
+def _waiting(draft: Draft, jobs: Sequence[JobEntry]) -> Iterator[WaitingLine]:
+    made = {line.id: line.quantity for job in jobs for line in job.lines}
+    for line in draft.open:
+        if rest := line.quantity - made.get(line.id, 0):
+            solved = line.id in made and line.reason == "not solved"
+            reason = "short of stock" if solved else line.reason
+            yield line.model_copy(update={"quantity": rest, "reason": reason})
+
+
+def _why_no_schedule(waiting: Sequence[WaitingLine]) -> str:
+    lacking = Counter(
+        job_label(line.material, line.thickness_mm)
+        for line in waiting
+        if line.reason in ("short of stock", "not in stock")
     )
+    said = ", ".join(f"{counted(lines, 'line')} of {steel}" for steel, lines in lacking.items())
+    return said and f"there is no schedule, for want of stock: {said}"
 
 
 def _summary(entry: JobEntry) -> JobSummary:
@@ -72,17 +90,19 @@ def _summary(entry: JobEntry) -> JobSummary:
         sheets=entry.sheets,
         sheet_area_mm2=entry.to_plan().sheet_area,
         utilisation=entry.utilisation,
+        work_hours=entry.work_hours,
     )
 
 
-def _drawn(job: Job, entry: JobEntry) -> Counter[int]:
-    """The sheets that a plan takes from each counted row of the stock list."""
-    used: Counter[Sheet] = Counter()
-    for pattern in entry.patterns:
-        used[replace(pattern.sheet.to_sheet(), quantity=None)] += pattern.count
-    drawn: Counter[int] = Counter()
-    for row, sheet in job.counted.items():
-        kind = replace(sheet, quantity=None)
-        drawn[row] = min(used[kind], sheet.quantity or 0)
-        used[kind] -= drawn[row]
-    return drawn
+def _supplies(draft: Draft, jobs: Sequence[Job]) -> Supplies:
+    """Rows that differ only in their quantity were one to the solver."""
+    shares: dict[tuple[int, Sheet | Coil], dict[str, float]] = defaultdict(dict)
+    for number, job in enumerate(jobs, 1):
+        for row, steel in job.counted.items():
+            shares[number, with_supply(steel, None)][draft.counts[row]] = supply(steel) or 0
+
+    def supplies(number: int, entry: SheetEntry) -> dict[str, float]:
+        sheet = entry.to_sheet()
+        return shares[number, with_supply(sheet.coil or sheet, None)]
+
+    return supplies

@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 from circlecut.book.book import Book
@@ -29,17 +30,21 @@ def publish(folders: Folders, record: Record) -> None:
             disk.rename(staging / record.run, target)
         shutil.rmtree(staging, ignore_errors=True)
         disk.remove_folder(source)
-    if record.replaces and (old := folders.schedules / record.replaces).is_dir():
+    old = folders.schedules / record.replaces
+    if record.replaces and old.is_dir() and not (old / "REPLACED.txt").exists():
         why = f"See {record.run}" if record.planned else "All its orders are cancelled."
         disk.write(old / "REPLACED.txt", f"Do not cut from this. {why}\n".encode())
 
 
 def refresh_latest(folders: Folders, book: Book) -> None:
     """A convenience, so it never fails a run. The next run tries again."""
-    latest, schedules = folders.schedules / LATEST, book.schedules()
+    latest, schedules = (
+        folders.schedules / LATEST,
+        [r.record for r in book.runs.find("in force", newest=1)],
+    )
     try:
         if not schedules:
-            if book.successors:
+            if any(run.successor for run in book.runs.find("run")):
                 latest.unlink(missing_ok=True)
         elif (source := schedule_path(folders, schedules[0])).exists() and not (
             latest.is_file() and disk.sha256(latest) == disk.sha256(source)
@@ -49,12 +54,19 @@ def refresh_latest(folders: Folders, book: Book) -> None:
         log.warning("%s was not updated; is it open in Excel? (%s)", latest, error.strerror)
 
 
-def file_away(folders: Folders, record: Record) -> None:
-    """Move the inputs to the archive, or to `rejected` with their reports."""
-    if (reports := folders.work / record.token / "rejected").exists():
-        disk.copy_folder(reports, folders.rejected / record.run)
-    for file in record.files:
-        folder = folders.archive if file.outcome == "accepted" else folders.rejected
-        for path in (folders.claimed / file.claim).glob("*"):
-            disk.move(path, disk.make_folder(folder / record.run) / file.stored_as)
+def file_away(folders: Folders, book: Book, records: Sequence[Record]) -> None:
+    """Move the inputs to the archive, or to `rejected` with their reports.
+
+    One that cannot be moved stays claimed. It is never read again, and each run tries anew.
+    """
+    for record in records:
+        if (reports := folders.work / record.token / "rejected").exists():
+            disk.copy_folder(reports, folders.rejected / record.run)
+    for path in sorted(folders.claimed.glob("*/*")):
+        if taken := book.taken(path.parent.name):
+            folder = folders.archive if taken.file.outcome == "accepted" else folders.rejected
+            try:
+                disk.move(path, disk.make_folder(folder / taken.run) / taken.file.stored_as)
+            except OSError as error:
+                log.warning("%s is not filed yet: %s", taken.file.name, error.strerror)
     inbox.tidy(folders)

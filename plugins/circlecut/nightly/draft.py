@@ -1,23 +1,24 @@
 """Works out what a run is to do. Nothing here changes anything outside the run's work folder."""
 
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
-from circlecut.book.book import Book
-from circlecut.book.intake import DuplicateError, Intake
-from circlecut.nightly import disk
-from circlecut.nightly.stock_count import count_stock
-from circlecut.orders import OrderLine, read_orders
-from circlecut.planning.jobs import Job, make_jobs
+from circlecut.book import rack
+from circlecut.book.book import Book, OpenLine
+from circlecut.book.floor import give_back
+from circlecut.book.order import describe, disc_of
+from circlecut.book.sources import Intake
+from circlecut.book.stock import tally
+from circlecut.nightly import disk, taking
+from circlecut.nightly.folders import Folders
+from circlecut.planning.files import require_stock
+from circlecut.planning.jobs import Demand, Job, make_jobs, set_apart
 from circlecut.settings import Settings
-from circlecut.stock import Stock
-from circlecut.stored.plan import Stored
-from circlecut.stored.records import BookLine, FileEntry, Record
-from circlecut.tables import InputError, write_rejection
-
-REPORT_SUFFIXES = (".problems.xlsx", ".reasons.txt")
+from circlecut.stored.plan import Leftover, RackLine, Stored, WaitingLine
+from circlecut.stored.records import Outcome, Record
 
 
 class Commission(NamedTuple):
@@ -31,110 +32,144 @@ class Commission(NamedTuple):
 class Draft(Stored):
     """`record` lacks only what the solves will add.
 
-    `lines` are offered to the solver, and `later` are not due yet; both give the open quantity.
-    `doubts` are flags for the rows of the stock list that the run may draw on.
+    `open` has every line that is left to them, with the reason that holds if they plan none of it.
+    `counts` name the stock list's rows, and `doubts` are flags for those that run short. The record
+    is `news` if it must be kept even with nothing planned.
     """
 
     record: Record
-    day: date
     jobs: int
-    lines: tuple[BookLine, ...]
-    later: tuple[BookLine, ...]
+    open: tuple[WaitingLine, ...]
+    from_rack: tuple[RackLine, ...]
+    counts: dict[int, str]
     doubts: dict[int, str]
+    notes: tuple[str, ...]
+    earlier: tuple[str, ...]
+    keep_leftovers: bool
+    news: bool
+
+
+def stamp_of_stock(settings: Settings) -> str:
+    """The list's digest and time. The time only tells that it was saved, never what is on hand."""
+    file = None if settings.sheets else settings.stock
+    return f"{disk.sha256(file)}@{file.stat().st_mtime:.0f}" if file else ""
 
 
 def make_draft(
-    book: Book, files: Sequence[Path], settings: Settings, work: Path, commission: Commission
+    book: Book,
+    files: Sequence[Path],
+    flags: Sequence[str],
+    settings: Settings,
+    work: Path,
+    commission: Commission,
 ) -> tuple[Draft, list[Job]]:
     """Enter the files in the book and make jobs of what is due, or else of the run to `replan`."""
-    day, replan = commission.day, commission.replan
-    now, number = settings.now(), len(book.records) + 1
+    day, replan, now = commission.day, commission.replan, settings.now()
+    number, stock, stamp = book.head.number + 1, require_stock(settings), stamp_of_stock(settings)
     run = f"{day}_{now:%H%M}_{number:04d}" + ("_revision" if replan else "")
-    stock = count_stock(book, settings, replan)
-    intake = Intake(book, run, number)
-    entries: list[FileEntry] = []
-    for path in files:
-        entries.append(_take(path, intake, settings, stock.left, entries, work / "rejected"))
+    intake = Intake(book, run, settings, stock)
+    reading = taking.reading_of(settings) if files else ""
+    stale = reading not in ("", book.head.reading)
+    reread = taking.reread(intake, Folders.of(settings).archive) if stale else {}
+    entries = taking.take(files, intake, work / "rejected")
 
-    offered: dict[str, int] = {}
-    later: dict[str, int] = {}
+    before, outcomes = _reopen(intake, replan) if replan else (None, [])
+    lines = intake.open_lines()
     if replan:
-        offered = intake.reopen(replan)
-    else:
-        horizon = (
-            date.max if settings.horizon_days is None else day + timedelta(settings.horizon_days)
-        )
-        for account in book.open_accounts():
-            (offered if (account.line.due or day) <= horizon else later)[account.line.id] = (
-                account.open
-            )
-    lines = _lines(book, offered)
-    order_lines = [OrderLine(**x.model_dump(include=set(OrderLine._fields))) for x in lines]
-    jobs, failed = make_jobs(order_lines, settings, stock.left)
+        groups = {order.group for order in book.orders_of(before or ())}
+        lines = [entry for entry in lines if entry.line.group in groups]
+    due, near, later = _by_day(lines, max(day, _day_of(book, replan) or day), settings)
+    leftovers = rack.on_rack(book, stock) if settings.keep_leftovers else []
+    from_rack, due, near = _serve_due(due, near, leftovers)
+
+    counted = tally(book, stock, stamp)
+    unstocked, warnings = set_apart(_demands([*due, *later]), settings, stock)
+    apart = {demand.id for demand in unstocked}
+    demands = [x for x in (*_demands(due), *_demands(near, ahead=True)) if x.id not in apart]
+    jobs, failed = make_jobs(demands, settings, counted.left, leftovers)
+    waiting = [WaitingLine.of(x.line, x.discs, reason="not solved") for x in due]
+    waiting += [WaitingLine.of(x.line, x.discs, reason="due later") for x in later]
+
+    saved_anew = book.head.stock_stamp not in ("", stamp)
+    flags = [*flags, *intake.flags, *(counted.doubts.values() if saved_anew else ())]
     record = Record(
-        format=1,
         number=number,
+        created=now,
         run=run,
         token=work.name,
-        created=now,
+        day=day,
         settings=settings.model_dump(mode="json"),
         origin=commission.origin,
         replaces=replan,
         files=tuple(entries),
-        opened=tuple(intake.opened),
-        withdrawn=intake.withdrawn,
-        cancelled=intake.cancelled,
-        flags=tuple(intake.flags),
+        reading=reading,
+        reread=reread,
+        lines=tuple(intake.lines.values()),
+        stock_stamp=stamp,
+        counts=tuple(counted.counts),
+        recounted=tuple(counted.recounted),
+        outcomes=tuple(outcomes),
+        flags=(*flags, *warnings, *getattr(stock, "flags", ())),
         failed=tuple(failed),
-        stock_stamp=stock.stamp,
-        listed=stock.listed,
     )
+    same_day = (r.record.run for r in book.runs.find(f"day:{day}"))
     draft = Draft(
         record=record,
-        day=day,
         jobs=len(jobs),
-        lines=lines,
-        later=_lines(book, later),
-        doubts=stock.doubts,
+        open=(*unstocked.values(), *(line for line in waiting if line.id not in apart)),
+        from_rack=tuple(from_rack),
+        counts={row: count.id for row, count in counted.rows.items()},
+        doubts=counted.doubts,
+        notes=tuple(getattr(stock, "notes", ())),
+        earlier=tuple(run for run in same_day if not book.schedules[run].reports),
+        keep_leftovers=settings.keep_leftovers,
+        news=bool(entries or flags or replan or {*counted.recounted} & book.head.drawn.keys()),
     )
     return draft, jobs
 
 
-def _lines(book: Book, quantities: dict[str, int]) -> tuple[BookLine, ...]:
-    return tuple(
-        book.accounts[i].line.model_copy(update={"quantity": n}) for i, n in quantities.items()
-    )
+def _reopen(intake: Intake, run: str) -> tuple[dict[str, int], list[Outcome]]:
+    """Withdraw a schedule. Returns what it planned, and what becomes of others that built on it."""
+    book = intake.book
+    planned = book.replaceable(run).planned
+    before = [(order, order.excess()) for order in book.orders_of(planned)]
+    book.withdraw(run, intake.run)
+    for order, excess in before:
+        lines = {disc_of(line): line for line in order.lines}
+        for disc, discs in (excess - order.excess()).items():
+            intake.flags.append(f"{describe(lines[disc])}: {discs} were cancelled, and left out")
+    outcomes, flags = give_back(book)
+    intake.flags += flags
+    return planned, outcomes
 
 
-def _take(
-    path: Path,
-    intake: Intake,
-    settings: Settings,
-    stock: Stock,
-    others: Sequence[FileEntry],
-    reports: Path,
-) -> FileEntry:
-    name, sha256 = disk.printable(path.name), disk.sha256(path)
-    endings = "", *REPORT_SUFFIXES
-    taken = {(other.stored_as + ending).casefold() for other in others for ending in endings}
-    stored_as = disk.free_name(
-        name, lambda new: any((new + e).casefold() in taken for e in endings)
-    )
-    entry = FileEntry(
-        name=name, sha256=sha256, claim=path.parent.name, stored_as=stored_as, outcome="accepted"
-    )
-    try:
-        intake.check_new(name, sha256=sha256)
-        file = read_orders(path, settings, stock, name=name)
-        entered = intake.enter(file)
-    except InputError as error:
-        workbook, text = (disk.make_folder(reports) / (stored_as + s) for s in REPORT_SUFFIXES)
-        write_rejection(path, error, workbook)
-        disk.write(text, f"{error}\n".encode("utf-8-sig"))
-        outcome = "duplicate" if isinstance(error, DuplicateError) else "rejected"
-        return entry.model_copy(
-            update={"outcome": outcome, "reasons": tuple(str(error).splitlines())}
-        )
-    entry = entry.model_copy(update=entered._asdict())
-    intake.book.accepted.append((intake.run, entry))
-    return entry
+def _demands(lines: Sequence[OpenLine], ahead: bool = False) -> list[Demand]:
+    return [Demand(entry.row, entry.line.id, ahead) for entry in lines]
+
+
+def _day_of(book: Book, run: str) -> date | None:
+    return book.runs[run].record.day if run else None
+
+
+def _by_day(
+    lines: Sequence[OpenLine], day: date, settings: Settings
+) -> tuple[list[OpenLine], list[OpenLine], list[OpenLine]]:
+    """The lines that are due; those of the later ones that may be cut ahead; all later ones."""
+    days = settings.horizon_days
+    horizon = date.max if days is None else day + timedelta(days)
+    due = [entry for entry in lines if (entry.line.due or day) <= horizon]
+    later = [entry for entry in lines if (entry.line.due or day) > horizon]
+    last = day + timedelta(settings.fill_days)
+    return due, [entry for entry in later if (entry.line.due or day) <= last], later
+
+
+def _serve_due(
+    due: Sequence[OpenLine], near: Sequence[OpenLine], leftovers: Sequence[Leftover]
+) -> tuple[list[RackLine], list[OpenLine], list[OpenLine]]:
+    """Spare discs are taken for what is due. The rest will serve later lines, so none is cut."""
+    taken, due = rack.serve(due, leftovers)
+    used = Counter[str]()
+    for line in taken:
+        used[line.leftover] += line.quantity
+    rest = (x.model_copy(update={"quantity": x.quantity - used[x.name]}) for x in leftovers)
+    return taken, due, rack.serve(near, rest)[1]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +11,7 @@ from filelock import BaseFileLock, FileLock
 
 from circlecut.nightly.disk import make_folder
 from circlecut.settings import Settings, SettingsError
-from circlecut.stored.records import Record, RecordError
+from circlecut.stored.records import RecordError
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +36,21 @@ class Folders:
         if len({getattr(folders, name).resolve() for name in names}) < len(names):
             raise SettingsError(f"{', '.join(names)} must be four different folders")
         return folders
+
+    @classmethod
+    def existing(cls, settings: Settings) -> Folders:
+        if not (folders := cls.of(settings)).root.is_dir():
+            raise SettingsError(f"the root folder {folders.root} does not exist")
+        return folders
+
+    @property
+    def index(self) -> Path:
+        """What may be deleted at any time."""
+        return self.root / "index"
+
+    @property
+    def heartbeat(self) -> Path:
+        return self.index / "last-night.txt"
 
     @property
     def records(self) -> Path:
@@ -72,11 +86,6 @@ class Folders:
                         f"{path} has no record in {self.records}, so its orders could be cut "
                         "twice; restore the records from a backup"
                     )
-
-    def owed(self, records: Sequence[Record]) -> list[Record]:
-        """The runs that are committed, but not yet fully delivered."""
-        unfinished = {path.name for path in self.work.glob("*")}
-        return [record for record in records if record.token in unfinished]
 
     def lock(self) -> BaseFileLock:
         """Held by whoever changes the root. The system frees it when its holder dies."""

@@ -10,14 +10,14 @@ import stat
 import sys
 import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable
 from pathlib import Path
 
+from circlecut.book.book import Book
 from circlecut.nightly import disk
 from circlecut.nightly.folders import Folders
 from circlecut.orders import read_orders
 from circlecut.settings import Settings
-from circlecut.stored.records import Record
 from circlecut.tables import InputError
 
 log = logging.getLogger(__name__)
@@ -51,16 +51,18 @@ def waiting(inbox: Path) -> dict[Path, Signature]:
     return found
 
 
-def claimed(folders: Folders, records: Sequence[Record]) -> list[Path]:
+def claimed(folders: Folders, book: Book) -> list[Path]:
     """The claimed files that no record covers, the one saved first coming first."""
-    settled = {file.claim for record in records for file in record.files}
-    files = [path for path in folders.claimed.glob("*/*") if path.parent.name not in settled]
+    files = [path for path in folders.claimed.glob("*/*") if not book.taken(path.parent.name)]
     return sorted(files, key=lambda path: (path.stat().st_mtime_ns, path.name))
 
 
-def claim(folders: Folders, settings: Settings) -> list[str]:
+def claim(
+    folders: Folders, settings: Settings, only: Callable[[Path], bool] | None = None
+) -> list[str]:
     """Take the files that are complete out of the planners' reach. Says why any other is left."""
     paths = [path for path in sorted(folders.inbox.iterdir()) if is_order_name(path.name)]
+    paths = [*filter(only, paths)]
     before = waiting(folders.inbox)
     if before:
         unsure = any(map(_may_be_open, before))

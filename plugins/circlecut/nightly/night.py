@@ -5,24 +5,29 @@ that the next run may throw away. From then on it is a debt that any run will pa
 until its schedule is published and its inputs are filed. Each step may run in another process.
 """
 
+import json
 import logging
 import uuid
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from circlecut.book.book import Book
+from circlecut.book.order import disc_of
 from circlecut.model import ProblemError
-from circlecut.nightly import delivery, disk, inbox
+from circlecut.nightly import delivery, disk, inbox, taking
 from circlecut.nightly.closing import close
 from circlecut.nightly.draft import Commission, Draft, make_draft
 from circlecut.nightly.folders import Folders
-from circlecut.nightly.records import commit, read_records
+from circlecut.nightly.records import commit, open_book, owed, update_index
 from circlecut.planning.files import require_stock
 from circlecut.planning.jobs import Job, Progress
 from circlecut.settings import Settings, SettingsError
 from circlecut.stored.faults import plan_faults
-from circlecut.stored.plan import FailedJob, JobEntry, PlanFileError
+from circlecut.stored.plan import FailedJob, JobEntry, PlanFile, PlanFileError
 from circlecut.stored.records import Record, RecordError
 from circlecut.tables import InputError
 
@@ -46,17 +51,19 @@ def collect(settings: Settings, *, replan: str = "") -> str:
     require_stock(settings)
     folders.create()
     with folders.lock():
-        book = Book(read_records(folders.records))
-        folders.check_recorded(len(book.records))
-        if replan:
-            book.replaceable(replan)
-        debts = {record.token for record in book.records}
+        update_index(folders)
+        with open_book(folders) as book:
+            folders.check_recorded(book.head.number)
+            only = taking.concerns(book, replan, settings) if replan else None
+            debts = {record.token for record in owed(folders, book)}
         for work in list(folders.work.iterdir()):
             if work.name not in debts and work.is_dir():
                 disk.remove_folder(work)
-        if not replan:
-            inbox.claim(folders, settings)
-        return disk.make_folder(folders.work / uuid.uuid4().hex).name
+        left = inbox.claim(folders, settings, only)
+        work = disk.make_folder(folders.work / uuid.uuid4().hex)
+        if left:
+            disk.write(work / "left.json", json.dumps(left).encode())
+        return work.name
 
 
 def read(settings: Settings, token: str, commission: Commission) -> list[Path]:
@@ -67,9 +74,12 @@ def read(settings: Settings, token: str, commission: Commission) -> list[Path]:
         if not work.is_dir():
             raise OvertakenError
         if not (work / "draft.json").exists():
-            book = Book(read_records(folders.records))
-            files = [] if commission.replan else inbox.claimed(folders, book.records)
-            draft, jobs = make_draft(book, files, settings, work, commission)
+            left = json.loads(path.read_bytes()) if (path := work / "left.json").exists() else []
+            with open_book(folders) as book:
+                files = inbox.claimed(folders, book)
+                if commission.replan:
+                    files = [*filter(taking.concerns(book, commission.replan, settings), files)]
+                draft, jobs = make_draft(book, files, left, settings, work, commission)
             for path, job in zip(_job_files(work, draft), jobs, strict=True):
                 disk.write(path, job.model_dump_json().encode())
             disk.write(work / "settings.json", settings.model_dump_json().encode())
@@ -99,26 +109,32 @@ def publish(settings: Settings, token: str) -> list[Record]:
         try:
             _commit(folders, folders.work / token)
         finally:
-            book = Book(read_records(folders.records))
-            owed = folders.owed(book.records)
-            for record in owed:
-                delivery.publish(folders, record)
-        delivery.refresh_latest(folders, book)
-        return owed
+            update_index(folders)
+            with open_book(folders) as book:
+                records = owed(folders, book)
+                for record in records:
+                    delivery.publish(folders, record)
+                delivery.refresh_latest(folders, book)
+        with suppress(OSError):
+            disk.make_folder(folders.index)
+            disk.write(folders.heartbeat, settings.now().isoformat().encode())
+        return records
 
 
 def archive(settings: Settings, announce: Callable[[Record], None] | None = None) -> list[Record]:
     """Finish every committed run. After a crash, a run may be announced a second time."""
     folders = Folders.of(settings)
     with folders.lock():
-        owed = folders.owed(read_records(folders.records))
-        for record in owed:
-            delivery.publish(folders, record)
-            delivery.file_away(folders, record)
+        with open_book(folders) as book:
+            records = owed(folders, book)
+            for record in records:
+                delivery.publish(folders, record)
+            delivery.file_away(folders, book, records)
+        for record in records:
             if announce:
                 announce(record)
             disk.remove_folder(folders.work / record.token)
-        return owed
+        return records
 
 
 def run_night(
@@ -150,7 +166,10 @@ def _job_files(work: Path, draft: Draft) -> list[Path]:
 
 
 def _read_draft(work: Path) -> Draft:
-    return Draft.model_validate_json((work / "draft.json").read_bytes())
+    try:
+        return Draft.model_validate_json((work / "draft.json").read_bytes())
+    except ValidationError:
+        raise RunError("another release drafted this run; the next run drafts it again") from None
 
 
 def _read_settings(work: Path) -> Settings:
@@ -184,17 +203,18 @@ def _result(path: Path) -> tuple[Job, JobEntry | FailedJob]:
 def _commit(folders: Folders, work: Path) -> None:
     from circlecut.reports.documents import write_documents
 
-    committed = any(record.token == work.name for record in read_records(folders.records))
-    if committed or not (work / "draft.json").exists():
-        return
-    draft = _read_draft(work)
-    record, plan = close(draft, [_result(path) for path in _job_files(work, draft)])
-    if record.replaces and draft.lines and (record.failed or not record.planned):
-        causes = "; ".join(map(str, record.failed)) or "there is no stock"
-        raise RunError(f"{record.replaces} stays as it is: {causes}")
-    if not (record.files or record.planned or record.failed or record.replaces):
-        disk.remove_folder(work)
-        return
+    with open_book(folders) as book:
+        if book.runs.find(f"token:{work.name}") or not (work / "draft.json").exists():
+            return
+        draft = _read_draft(work)
+        record, plan = close(draft, [_result(path) for path in _job_files(work, draft)])
+        if record.replaces and (record.failed or (draft.jobs and not record.planned)):
+            causes = "; ".join(map(str, record.failed)) or "there is no stock"
+            raise RunError(f"{record.replaces} stays as it is: {causes}")
+        if not (draft.news or record.planned or record.failed or _is_held_up(plan)):
+            disk.remove_folder(work)
+            return
+        record = _after_reports(book, record)
     if faults := plan_faults(plan):
         raise RunError(f"the plan failed verification: {faults[0]}")
     for file in record.files:
@@ -205,4 +225,23 @@ def _commit(folders: Folders, work: Path) -> None:
     if record.planned:
         write_documents(plan, work / "schedule", _read_settings(work))
     disk.sync_tree(work)
-    commit(folders.records, record)
+    commit(folders, record)
+
+
+def _is_held_up(plan: PlanFile) -> bool:
+    return any(line.reason != "due later" for line in plan.waiting)
+
+
+def _after_reports(book: Book, record: Record) -> Record:
+    """People may have made entries since the draft. The run follows them, if it still holds."""
+    if record.number == book.head.number + 1:
+        return record
+    record = record.model_copy(update={"number": book.head.number + 1})
+    if record.replaces:
+        book.replaceable(record.replaces)
+    overdrawn = [entry.left for entry in book.rack.find("overdrawn")]
+    book.apply(record)
+    twice = (book.order_of(x).excess()[disc_of(book.account(x).line)] for x in record.planned)
+    if any(twice) or overdrawn != [entry.left for entry in book.rack.find("overdrawn")]:
+        raise RunError("a report came in that this run did not know of; the next run plans anew")
+    return record

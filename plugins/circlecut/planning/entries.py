@@ -7,7 +7,6 @@ from dataclasses import asdict
 from datetime import date
 
 from circlecut.model import Pattern, Result
-from circlecut.orders.lines import OrderLine
 from circlecut.stored.plan import (
     BlankEntry,
     Fill,
@@ -15,17 +14,9 @@ from circlecut.stored.plan import (
     LineEntry,
     PatternEntry,
     RulesEntry,
-    Source,
     WorkEntry,
+    urgency,
 )
-
-Urgency = tuple[float, date]
-_LAST: Urgency = math.inf, date.max
-
-
-def urgency(line: OrderLine | Source) -> Urgency:
-    """The least is served first: by priority, then by the day."""
-    return math.inf if line.priority is None else line.priority, line.due or date.max
 
 
 def job_entry(result: Result, lines: Sequence[LineEntry], density: float | None = None) -> JobEntry:
@@ -104,7 +95,9 @@ def _work_through(
 
     def priority(entry: tuple[Pattern, int, Counter[str]]) -> tuple[object, ...]:
         _pattern, count, discs = entry
-        first = min((due[queues[b][0]] for b in discs if queues[b]), default=(True, _LAST))
+        first = min(
+            (due[queues[b][0]] for b in discs if queues[b]), default=(True, (math.inf, date.max))
+        )
         return first, len(discs.keys() ^ dies.keys()), -count
 
     while todo:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from circlecut.model import ProblemError
 from circlecut.orders import OrderFile, order_key, read_orders
-from circlecut.planning.jobs import Job, Progress, make_jobs
+from circlecut.planning.jobs import Demand, Job, Progress, make_jobs, set_apart
 from circlecut.settings import Settings, SettingsError
 from circlecut.stock import Stock, load_stock
 from circlecut.stored.plan import PlanFile
@@ -38,14 +39,32 @@ def read_all(paths: Sequence[Path], settings: Settings, stock: Stock | None) -> 
     return files
 
 
-def jobs_for_files(paths: Sequence[Path], settings: Settings) -> tuple[list[Job], list[OrderFile]]:
-    """The jobs that order files make together, and the files as they were read."""
+class Reading(NamedTuple):
+    """The jobs that order files make together, and a plan that lacks only their solutions."""
+
+    jobs: list[Job]
+    plan: PlanFile
+
+
+def jobs_for_files(paths: Sequence[Path], settings: Settings) -> Reading:
     stock = require_stock(settings)
     files = read_all(paths, settings, stock)
-    jobs, failed = make_jobs([line for file in files for line in file.lines], settings, stock)
-    if failed:
-        raise ProblemError("\n".join(map(str, failed)))
-    return jobs, files
+    demands = [Demand(line) for file in files for line in file.lines]
+    waiting, warnings = set_apart(demands, settings, stock)
+    jobs, failed = make_jobs([x for x in demands if x not in waiting], settings, stock)
+    if failed or (waiting and not jobs):
+        raise ProblemError("\n".join(map(str, failed or warnings)))
+    flags = *_shared_orders(files), *(flag for file in files for flag in file.flags), *warnings
+    notes = (f"{file.name}: {note}" for file in files for note in file.notes)
+    plan = PlanFile(
+        format=1,
+        day=settings.today(),
+        jobs=(),
+        waiting=tuple(waiting.values()),
+        flags=(*flags, *getattr(stock, "flags", ())),
+        notes=(*notes, *getattr(stock, "notes", ())),
+    )
+    return Reading(jobs, plan)
 
 
 def _shared_orders(files: Sequence[OrderFile]) -> Iterator[str]:
@@ -62,8 +81,5 @@ def plan_files(
     paths: Sequence[Path], settings: Settings, progress: Progress | None = None
 ) -> PlanFile:
     """Plan order files in one go, keeping no state."""
-    jobs, files = jobs_for_files(paths, settings)
-    entries = tuple(job.solve(settings, progress) for job in jobs)
-    flags = *_shared_orders(files), *(flag for file in files for flag in file.flags)
-    notes = tuple(f"{file.name}: {note}" for file in files for note in file.notes)
-    return PlanFile(format=1, day=settings.today(), jobs=entries, flags=flags, notes=notes)
+    jobs, plan = jobs_for_files(paths, settings)
+    return plan.model_copy(update={"jobs": tuple(job.solve(settings, progress) for job in jobs)})

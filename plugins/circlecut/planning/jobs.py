@@ -3,34 +3,48 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache, partial
+from typing import NamedTuple
 
-from circlecut.model import Blank, Problem, ProblemError, Result, Sheet, Work
+from circlecut.model import MAX_BLANKS, Blank, Coil, Problem, ProblemError, Result, Sheet, Work
 from circlecut.orders import OrderLine, blank_for
 from circlecut.planning.entries import job_entry
 from circlecut.planning.shares import share_stock
 from circlecut.settings import Settings
 from circlecut.solver import solve
 from circlecut.stock import Stock, material_key
-from circlecut.stored.plan import FailedJob, JobEntry, LineEntry, Stored, job_label
+from circlecut.stock.supply import with_supplies
+from circlecut.stored.plan import (
+    FailedJob,
+    JobEntry,
+    Leftover,
+    LineEntry,
+    Stored,
+    WaitingLine,
+    job_label,
+    urgency,
+)
 
 Progress = Callable[[str], None]
-_Kind = tuple[str, float | None, float, float | None]
+
+
+class Demand(NamedTuple):
+    """A line, with its `id` in the ledger. One that is `ahead` only fills sheets cut anyway."""
+
+    line: OrderLine
+    id: str = ""
+    ahead: bool = False
 
 
 class Job(Stored):
-    """`positions` are the lines' places in the list that the jobs were made from.
-
-    `counted` gives this job's share of each row of the stock list that has a quantity.
-    """
+    """`counted` gives this job's share of each row of the stock list that has a quantity."""
 
     problem: Problem
     lines: tuple[LineEntry, ...]
-    positions: tuple[int, ...]
-    counted: dict[int, Sheet]
+    counted: dict[int, Sheet | Coil]
     density: float | None
 
     @property
@@ -57,30 +71,63 @@ def solve_with(
     )
 
 
+def set_apart(
+    demands: Sequence[Demand], settings: Settings, stock: Stock
+) -> tuple[dict[Demand, WaitingLine], list[str]]:
+    """The lines of declared sources that the stock cannot serve, and flags for them.
+
+    Nobody can mend an export by hand, so these wait, and hold up no others.
+    """
+    waiting, flags = {}, []
+    for cause, refused in _refused(demands, settings, stock).items():
+        if some := [demand for demand in refused if settings.source_of(demand.line.file)]:
+            flags.append(f"waiting for stock: {_failure(some, cause)}")
+        for demand in some:
+            line = demand.line
+            waiting[demand] = WaitingLine.of(
+                line, line.quantity, id=demand.id, reason="not in stock"
+            )
+    return waiting, flags
+
+
 def make_jobs(
-    lines: Sequence[OrderLine], settings: Settings, stock: Stock
+    demands: Sequence[Demand], settings: Settings, stock: Stock, rack: Sequence[Leftover] = ()
 ) -> tuple[list[Job], list[FailedJob]]:
     """The jobs, the most urgent first, and what cannot be planned as things stand."""
-    groups: dict[tuple[str, float | None], dict[int, OrderLine]] = defaultdict(dict)
-    refused: dict[_Kind, list[OrderLine]] = defaultdict(list)
-    obstacle = cache(partial(_obstacle, settings, stock))
-    for position, line in enumerate(lines):
-        kind = line.material, line.thickness, line.diameter, line.allowance
-        if obstacle(*kind):
-            refused[kind].append(line)
-        else:
-            groups[material_key(line.material), line.thickness][position] = line
-    failed = [_failure(some, obstacle(*kind)) for kind, some in refused.items()]
-
-    ordered = sorted(groups.values(), key=lambda g: min(x.due or date.max for x in g.values()))
-    shares = share_stock([group.values() for group in ordered], stock, settings)
+    refused = _refused(demands, settings, stock)
+    failed = [_failure(due, cause) for cause, some in refused.items() if (due := _due(some))]
+    impossible = {demand for some in refused.values() for demand in some}
+    groups: dict[tuple[str, float | None], list[Demand]] = defaultdict(list)
+    for demand in demands:
+        if demand not in impossible:
+            groups[material_key(demand.line.material), demand.line.thickness].append(demand)
+    ordered = sorted(
+        filter(_due, groups.values()), key=lambda group: min(urgency(x.line) for x in _due(group))
+    )
+    shares = share_stock([[x.line for x in _due(group)] for group in ordered], stock, settings)
     jobs = []
-    for group, on_hand in zip(ordered, shares, strict=True):
+    for group, share in zip(ordered, shares, strict=True):
         try:
-            jobs.append(_job(group, settings, stock.with_quantities(on_hand), on_hand))
+            jobs.append(_job(group, settings, with_supplies(stock, share), share, rack))
         except ProblemError as error:
-            failed.append(_failure([*group.values()], str(error)))
+            failed.append(_failure(group, str(error)))
     return jobs, failed
+
+
+def _due(demands: Sequence[Demand]) -> list[Demand]:
+    return [demand for demand in demands if not demand.ahead]
+
+
+def _refused(
+    demands: Sequence[Demand], settings: Settings, stock: Stock
+) -> dict[str, list[Demand]]:
+    """By cause. The stock or the rules may have changed while a line was waiting."""
+    obstacle, refused = cache(partial(_obstacle, settings, stock)), defaultdict(list)
+    for demand in demands:
+        x = demand.line
+        if cause := obstacle(x.material, x.thickness, x.diameter, x.allowance):
+            refused[cause].append(demand)
+    return refused
 
 
 def _obstacle(
@@ -91,17 +138,17 @@ def _obstacle(
     diameter: float,
     allowance: float | None,
 ) -> str:
-    """The stock or the rules may have changed while a line was waiting."""
     blank = blank_for(OrderLine(diameter, 1, thickness=thickness, allowance=allowance), settings)
     try:
-        settings.rules().check_cuttable(blank, stock.sheets_for(material, thickness))
+        steel = [stock.rows[row].sheet for row in stock.rows_for(material, thickness)]
+        settings.rules().check_cuttable(blank, steel)
     except ProblemError as error:
         return str(error)
     return ""
 
 
-def _failure(lines: Sequence[OrderLine], cause: str) -> FailedJob:
-    first, more = lines[0], f", and {len(lines) - 1} more" * (len(lines) > 1)
+def _failure(demands: Sequence[Demand], cause: str) -> FailedJob:
+    first, more = demands[0].line, f", and {len(demands) - 1} more" * (len(demands) > 1)
     source = f"{first.order or 'no order number'} in {first.file} row {first.row}{more}"
     return FailedJob(
         material=first.material, thickness_mm=first.thickness, error=f"{cause} ({source})"
@@ -109,45 +156,64 @@ def _failure(lines: Sequence[OrderLine], cause: str) -> FailedJob:
 
 
 def _job(
-    group: Mapping[int, OrderLine], settings: Settings, stock: Stock, on_hand: dict[int, int]
+    group: Sequence[Demand],
+    settings: Settings,
+    stock: Stock,
+    share: Mapping[int, float],
+    rack: Sequence[Leftover],
 ) -> Job:
-    kinds: dict[tuple[float, float | None], Blank] = {}
-    lots: dict[Blank, Counter[date | None]] = defaultdict(Counter)
-    for line in group.values():
-        key = line.diameter, line.allowance
-        if key not in kinds:
-            kinds[key] = replace(blank_for(line, settings), demand=0)
-        lots[kinds[key]][line.due] += line.quantity
-
-    namesakes = Counter(kind.id for kind in lots)
-    blanks = {
-        kind: replace(
-            kind,
-            id=kind.id if namesakes[kind.id] == 1 else f"{kind.id}w{kind.allowance:g}",
-            demand=lot.total(),
-            due=tuple(sorted((day, quantity) for day, quantity in lot.items() if day)),
-        )
-        for kind, lot in sorted(
-            lots.items(), key=lambda item: (-item[0].diameter, item[0].allowance)
-        )
-    }
-    first = next(iter(group.values()))
+    first = group[0].line
     material, thickness = stock.spelling(first.material), first.thickness
-    sheets = stock.sheets_for(material, thickness)
+    blanks = dict(_blanks(group, settings))
+    ids = {demand: blank.id for blank, demands in blanks.items() for demand in demands}
+    offcuts = [
+        Sheet(*x.size_mm, name=x.name)
+        for x in rack
+        if x.size_mm
+        and (material_key(x.material), x.thickness_mm) == (material_key(material), thickness)
+    ]
     return Job(
         problem=Problem(
-            [*blanks.values()],
-            sheets,
+            [*blanks],
+            stock.sheets_for(material, thickness),
             settings.rules(),
             material=material,
             thickness=thickness,
+            offcuts=offcuts,
             work=Work(**dict(settings.work)),
         ),
         lines=tuple(
-            LineEntry(blank=blanks[kinds[line.diameter, line.allowance]].id, **line._asdict())
-            for line in group.values()
+            LineEntry(blank=ids[x], id=x.id, ahead=x.ahead, **x.line._asdict())
+            for x in group
+            if x in ids
         ),
-        positions=tuple(group),
-        counted={row: stock.rows[row].sheet for row in on_hand},
+        counted={row: stock.rows[row].sheet for row in share},
         density=stock.density(material),
     )
+
+
+def _blanks(group: Sequence[Demand], settings: Settings) -> Iterator[tuple[Blank, list[Demand]]]:
+    """The largest first. If there are too many, those go without that are only wanted ahead."""
+    kinds: dict[Blank, list[Demand]] = defaultdict(list)
+    for demand in sorted(group, key=lambda x: (x.ahead, urgency(x.line))):
+        kind = blank_for(demand.line._replace(quantity=0), settings)
+        if not demand.ahead or kind in kinds or len(kinds) < MAX_BLANKS:
+            kinds[kind].append(demand)
+    ranked = sorted({urgency(x.line) for x in group if x.line.priority is not None})
+    ranks = {key: rank for rank, key in enumerate(ranked)}
+    namesakes = Counter(kind.id for kind in kinds)
+    for kind in sorted(kinds, key=lambda kind: (-kind.diameter, kind.allowance)):
+        due, ahead = Counter[date | int | None](), Counter[date]()
+        for line, _id, is_ahead in kinds[kind]:
+            if is_ahead:
+                ahead[line.due or date.max] += line.quantity
+            else:
+                due[ranks.get(urgency(line), line.due)] += line.quantity
+        blank = replace(
+            kind,
+            id=kind.id if namesakes[kind.id] == 1 else f"{kind.id}w{kind.allowance:g}",
+            demand=due.total(),
+            due=tuple((when, discs) for when, discs in due.items() if when is not None),
+            ahead=tuple(sorted(ahead.items())),
+        )
+        yield blank, kinds[kind]

@@ -1,49 +1,52 @@
 """Divides a counted row of the stock list that serves several jobs, so that none is used twice.
 
 Jobs are solved apart, so their needs are estimated: each line as if it had its sheets to itself.
-The due dates are served in turn. What one date cannot have in full, and what is left after the
+They are served by urgency. What one date cannot have in full, and what is left after the
 last, is divided in proportion.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from datetime import date
 from itertools import groupby
 
-from circlecut.model import Sheet
+from circlecut.model import Coil, Sheet
 from circlecut.orders import OrderLine, blank_for
+from circlecut.planning.needs import discs_from
 from circlecut.settings import Settings
 from circlecut.stock import Stock
+from circlecut.stock.supply import supply
+from circlecut.stored.plan import urgency
 
 
 def share_stock(
     jobs: Sequence[Collection[OrderLine]], stock: Stock, settings: Settings
-) -> list[dict[int, int]]:
-    """For each job, its sheets by row."""
+) -> list[dict[int, float]]:
+    """For each job, its sheets or metres by row."""
     users: dict[int, dict[int, Collection[OrderLine]]] = defaultdict(dict)
     for job, lines in enumerate(jobs):
         first = next(iter(lines))
         for row in stock.rows_for(first.material, first.thickness):
             users[row][job] = lines
-    shares: list[dict[int, int]] = [{} for _lines in jobs]
+    shares: list[dict[int, float]] = [{} for _lines in jobs]
     for row, lines_by_job in users.items():
-        if (sheet := stock.rows[row].sheet).quantity is not None:
+        if supply(sheet := stock.rows[row].sheet) is not None:
             for job, sheets in _share(sheet, lines_by_job, settings).items():
                 shares[job][row] = sheets
     return shares
 
 
 def _share(
-    sheet: Sheet, jobs: Mapping[int, Collection[OrderLine]], settings: Settings
-) -> dict[int, int]:
-    left = sheet.quantity or 0
+    sheet: Sheet | Coil, jobs: Mapping[int, Collection[OrderLine]], settings: Settings
+) -> Mapping[int, float]:
     if len(jobs) == 1:
-        return dict.fromkeys(jobs, left)
+        return dict.fromkeys(jobs, supply(sheet) or 0)
+    left, rules = math.floor(supply(sheet) or 0), settings.rules()
     claims = sorted(
-        (line.due or date.max, job, _sheets_for(line, sheet, settings))
+        (urgency(line), job, line.quantity / discs)
         for job, lines in jobs.items()
         for line in lines
+        if (discs := discs_from(sheet, blank_for(line, settings), rules))
     )
     given, needed = dict.fromkeys(jobs, 0), dict.fromkeys(jobs, 0.0)
     for _day, claims_of_day in groupby(claims, key=lambda claim: claim[0]):
@@ -64,11 +67,3 @@ def _hand_out(sheets: int, weights: Mapping[int, float], given: dict[int, int]) 
         given[job] += share
         handed += share
     return handed
-
-
-def _sheets_for(line: OrderLine, sheet: Sheet, settings: Settings) -> float:
-    blank, rules = blank_for(line, settings), settings.rules()
-    if rules.obstacle(blank, sheet):
-        return 0.0
-    along, across = (max(side // blank.spacing, 1) for side in rules.usable(sheet))
-    return line.quantity / (along * across)

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from circlecut.settings.schema import Settings, SettingsError, Source, WorkTimes
 
-_FOLDERS = Path(), Path("include"), Path(__file__).parents[3] / "include"
+_INCLUDED = Path("include"), Path(__file__).parents[3] / "include"
 _FILE_NAMES = "circlecut.toml", "circlecut.toml.txt"  # Notepad adds .txt, and Windows hides it
 _PREFIX = "CIRCLECUT_"
 _PATHS = ("root", "inbox", "schedules", "archive", "rejected", "stock", "pdf_font")
@@ -25,7 +25,7 @@ _RATE = "hourly_rate"
 
 def load_settings(config: Path | str | None = None, **overrides: object) -> Settings:
     """Merge the three sources. An override of `None` counts as not given."""
-    file = Path(config) if config else find_config()
+    file = Path(config) if config else find_config(overrides.get("root"))
     layers: list[tuple[str, Path, Mapping[str, object]]] = [
         (str(file), file.parent, _read_toml(file)) if file else ("", Path(), {}),
         ("the environment", Path(), read_environment()),
@@ -54,10 +54,12 @@ def load_settings(config: Path | str | None = None, **overrides: object) -> Sett
         raise SettingsError("\n".join(_explain(e, sources) for e in error.errors())) from None
 
 
-def find_config() -> Path | None:
+def find_config(root: object = None) -> Path | None:
     if named := os.environ.get("CIRCLECUT_CONFIG"):
         return Path(named)
-    files = (folder / name for folder in _FOLDERS for name in _FILE_NAMES)
+    root = root or os.environ.get("CIRCLECUT_ROOT")
+    folders = Path(), Path(str(root or "")).expanduser(), *_INCLUDED
+    files = (folder / name for folder in folders for name in _FILE_NAMES)
     return next((file for file in files if file.exists()), None)
 
 

@@ -28,6 +28,7 @@ Rows = Annotated[int, Field(ge=1, le=MAX_ROWS)]
 Days = Annotated[int, Field(ge=0, le=36_500)]
 Names = Annotated[tuple[str, ...], BeforeValidator(lambda x: [x] if isinstance(x, str) else x)]
 Kind = Literal["orders", "additions", "open list"]
+_MARKS = re.compile(r" ?\[again[^]]*]| \(\d+\)")
 _AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 
 
@@ -61,9 +62,10 @@ class Source(Reading):
     kind: Annotated[Kind, _AnyCase] = "orders"
 
     def matches(self, name: str) -> bool:
-        # A bracket stands for itself, as in "[again]".
-        patterns = (pattern.casefold().replace("[", "[[]") for pattern in self.files)
-        return any(fnmatchcase(name.casefold(), pattern) for pattern in patterns)
+        """Also with a mark such as [again], or the (2) of a copy. A bracket stands for itself."""
+        names = {name.casefold(), _MARKS.sub("", name.casefold())}
+        patterns = [pattern.casefold().replace("[", "[[]") for pattern in self.files]
+        return any(fnmatchcase(each, pattern) for each in names for pattern in patterns)
 
 
 class WorkTimes(_Table):
@@ -109,6 +111,7 @@ class Settings(_Table):
 
     aliases: dict[str, tuple[str, ...]] = {}
     sources: dict[str, Source] = {}
+    statuses: dict[Literal["open", "closed", "cancelled", "held"], Names] = {}
     length_unit: Annotated[Literal["mm", "in"], _AnyCase] = "mm"
     date_order: Annotated[Literal["dmy", "mdy"] | None, _AnyCase] = None
     decimal_mark: Literal[".", ","] | None = None
@@ -144,6 +147,7 @@ class Settings(_Table):
         "aliases",
         "materials",
         "sources",
+        "statuses",
         "stock_list",
         "work",
         mode="before",

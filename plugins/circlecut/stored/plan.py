@@ -7,9 +7,10 @@ default; readers ignore keys that they do not know.
 from __future__ import annotations
 
 import dataclasses
+import math
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
 
@@ -23,6 +24,10 @@ from circlecut.model import (
     ShopRules,
     Strip,
 )
+
+if TYPE_CHECKING:
+    from circlecut.orders import OrderLine
+    from circlecut.stored.records import BookLine
 
 Coordinate = Annotated[float, AfterValidator(lambda mm: round(mm, 6) + 0.0)]
 XY = tuple[Coordinate, Coordinate]
@@ -258,6 +263,12 @@ class _DiscLine(Source):
     diameter_mm: float
     quantity: int
 
+    @classmethod
+    def of(cls, line: OrderLine | BookLine, quantity: int, **more: Any) -> Self:
+        source = {name: getattr(line, name, "") for name in (*Source.model_fields, "material")}
+        sizes = {"thickness_mm": line.thickness, "diameter_mm": line.diameter}
+        return cls(**source | sizes | more, quantity=quantity)
+
 
 class WaitingLine(_DiscLine):
     """A line that is open after the run."""
@@ -317,6 +328,11 @@ class PlanFile(Stored):
     earlier: tuple[str, ...] = ()
     from_rack: tuple[RackLine, ...] = ()
     leftovers: tuple[Leftover, ...] = ()
+
+
+def urgency(line: OrderLine | Source) -> tuple[float, date]:
+    """The least is served first: by priority, then by the day."""
+    return math.inf if line.priority is None else line.priority, line.due or date.max
 
 
 def job_label(material: str, thickness: float | None) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Awaitable, Callable
 from fastapi import Depends, FastAPI, Request, Response
 from starlette.exceptions import HTTPException
 
-from circlecut.airflow.page import upload, views
+from circlecut.airflow.page import floor, upload, views
 from circlecut.airflow.page.access import can_view
 from circlecut.airflow.page.render import render
 from circlecut.nightly.night import BAD_DATA
@@ -21,6 +21,7 @@ _HEADERS = {
 app = FastAPI(dependencies=[Depends(can_view)], openapi_url=None)
 app.include_router(views.router)
 app.include_router(upload.router)
+app.include_router(floor.router)
 
 
 @app.middleware("http")

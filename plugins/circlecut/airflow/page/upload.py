@@ -14,11 +14,10 @@ from starlette.datastructures import UploadFile
 
 from circlecut.airflow.page.access import can_edit, same_site
 from circlecut.airflow.page.render import render
-from circlecut.book.book import Book
-from circlecut.book.intake import Intake
-from circlecut.nightly import disk, inbox
+from circlecut.book.sources import Intake, enter
+from circlecut.nightly import disk, inbox, taking
 from circlecut.nightly.folders import Folders
-from circlecut.nightly.records import read_records
+from circlecut.nightly.records import open_book
 from circlecut.orders import read_orders
 from circlecut.settings import load_settings
 from circlecut.stock import load_stock
@@ -70,11 +69,12 @@ def _preview(request: Request, name: str, content: bytes) -> Response:
     stock, ticket = load_stock(settings), uuid.uuid4().hex
     path = disk.make_folder(_held(folders) / ticket) / name
     disk.write(path, content)
-    rehearsal = Intake(Book(read_records(folders.records)), run="", number=0)
     try:
-        rehearsal.check_new(name, sha256=disk.sha256(path))
-        file = read_orders(path, settings, stock)
-        notes = [note for note in rehearsal.enter(file).notes if note not in file.warnings]
+        with open_book(folders) as book:
+            rehearsal, filed = Intake(book, "this upload", settings, stock), taking.filed(path, ())
+            rehearsal.refuse_repeat(name, filed.sha256)
+            file = read_orders(path, settings, stock)
+            notes = [x for x in enter(rehearsal, file, filed).notes if x not in file.warnings]
     except InputError as error:
         shutil.rmtree(path.parent)
         return render(request, "refused.html", 422, name=name, findings=error.findings)

@@ -1,5 +1,6 @@
 """What everyone who may see the DAG can look at and download."""
 
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -8,61 +9,64 @@ from fastapi.responses import FileResponse
 
 from circlecut.airflow.page.access import IsEditor
 from circlecut.airflow.page.render import render
+from circlecut.book.balances import Run
 from circlecut.book.book import Book
+from circlecut.book.floor import punched
 from circlecut.nightly.folders import Folders
 from circlecut.nightly.night import BAD_DATA
-from circlecut.nightly.records import read_records
-from circlecut.nightly.status import Status
-from circlecut.planning.files import require_stock
+from circlecut.nightly.records import open_book
+from circlecut.nightly.reporting import cutting_for
+from circlecut.nightly.status import Status, StockStatus
 from circlecut.reports.svg import pattern_svg
-from circlecut.settings import Settings, load_settings
+from circlecut.settings import load_settings
 from circlecut.stored.plan import PlanFile, read_plan
-from circlecut.stored.records import Record
+from circlecut.stored.records import RecordError
 
 router = APIRouter()
 
-_RUNS_A_PAGE = 30
 _NO_SCHEDULE = "This DAG run has published no schedule. If it failed, its task's log says why."
 
 
 @router.get("/")
-def overview(request: Request, editor: IsEditor, page: int = 0) -> Response:
-    settings = load_settings()
-    status = Status.read(settings)
-    records = status.book.records[::-1]
-    page = max(page, 0)
+def overview(request: Request, editor: IsEditor, page: int = 0, q: str = "") -> Response:
+    settings, page = load_settings(), min(max(page, 0), 10**6)
+    stock, obstacle = None, ""
+    try:
+        stock = StockStatus.read(settings)
+    except (*BAD_DATA, OSError) as error:
+        obstacle = str(error)
     return render(
         request,
         "overview.html",
-        status=status,
+        status=Status.read(settings, q, page),
+        stock=stock,
+        obstacle=obstacle,
         settings=settings,
-        obstacle=_obstacle(settings),
         editor=editor,
         page=page,
-        older=len(records) > (page + 1) * _RUNS_A_PAGE,
-        records=records[page * _RUNS_A_PAGE :][:_RUNS_A_PAGE],
-        schedules=status.book.schedules(),
+        search=q,
     )
 
 
+@router.get("/stock")
+def stock_page(request: Request, editor: IsEditor) -> Response:
+    return render(request, "stock.html", stock=StockStatus.read(load_settings()), editor=editor)
+
+
 @router.get("/runs/{run}")
-def run_page(request: Request, run: str) -> Response:
-    folders = _folders()
-    book = Book(read_records(folders.records))
-    record = next((record for record in book.records if record.run == run), None)
-    if not record:
-        raise HTTPException(404, "There is no such run.")
-    return _render_run(request, folders, book, record)
+def run_page(request: Request, run: str, editor: IsEditor) -> Response:
+    with open_book(folders := _folders()) as book:
+        if not (found := book.runs.get(run)) or not found.record.run:
+            raise HTTPException(404, "There is no such run.")
+        return _render_run(request, folders, book, found, editor)
 
 
 @router.get("/dag-runs/{run_id:path}")
-def dag_run_page(request: Request, run_id: str) -> Response:
-    folders = _folders()
-    book = Book(read_records(folders.records))
-    record = next((record for record in book.records[::-1] if record.origin == run_id), None)
-    if not record:
-        return render(request, "message.html", message=_NO_SCHEDULE)
-    return _render_run(request, folders, book, record)
+def dag_run_page(request: Request, run_id: str, editor: IsEditor) -> Response:
+    with open_book(folders := _folders()) as book:
+        if not (run_id and (found := book.runs.find(f"origin:{run_id}", newest=1))):
+            return render(request, "message.html", message=_NO_SCHEDULE)
+        return _render_run(request, folders, book, found[0], editor)
 
 
 @router.get("/runs/{run}/patterns/{job}/{pattern}.svg")
@@ -88,24 +92,22 @@ def _folders() -> Folders:
     return Folders.of(load_settings())
 
 
-def _obstacle(settings: Settings) -> str:
-    """What would stop the next run before it reads an order."""
-    try:
-        require_stock(settings)
-    except (*BAD_DATA, OSError) as error:
-        return str(error)
-    return ""
-
-
-def _render_run(request: Request, folders: Folders, book: Book, record: Record) -> Response:
-    folder = folders.schedules / record.run
+def _render_run(request: Request, folders: Folders, book: Book, run: Run, editor: bool) -> Response:
+    folder, cutting = folders.schedules / run.record.run, None
+    with suppress(RecordError):  # then there is nothing to report on
+        cutting = cutting_for(folders, book, run.record.run)
     return render(
         request,
         "run.html",
-        record=record,
-        successor=book.successors.get(record.run),
+        record=run.record,
+        published=run.published,
+        successor=run.successor,
         plan=_plan(folder / "plan.json") if (folder / "plan.json").exists() else None,
         drawings=sorted(path.name for path in folder.glob("dxf/*.dxf")),
+        schedule=book.schedules.get(run.record.run),
+        cutting=cutting,
+        punched=cutting and punched(cutting, {}),
+        editor=editor,
     )
 
 

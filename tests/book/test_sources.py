@@ -1,0 +1,207 @@
+"""The kinds of source, on the book alone: every night plans all that is open."""
+
+from datetime import UTC, date, datetime
+
+import pytest
+
+from circlecut.book.book import Book
+from circlecut.book.sources import DuplicateError, Intake, enter
+from circlecut.orders import OrderFile, OrderLine
+from circlecut.settings import Settings
+from circlecut.stored.records import FileEntry, Outcome, Record
+
+JAN, FEB, MAR = (date(2027, month, 1) for month in (1, 2, 3))
+
+
+def row(quantity, order="A", diameter=200, **more):
+    return OrderLine(diameter, quantity, order, **more)
+
+
+class Source:
+    def __init__(self, kind):
+        self.kind, self.records, self.flags = kind, [], []
+
+    def book(self):
+        book = Book()
+        for record in self.records:
+            book.apply(record)
+        return book
+
+    def send(self, *rows, name="erp.csv", plan=True):
+        """The discs that are open after the file."""
+        number = len(self.records) + 1
+        sources = {"erp": {"files": "erp.csv", "kind": self.kind}} if self.kind else {}
+        intake = Intake(self.book(), f"run{number}", Settings(sources=sources), None)
+        rows = [x._replace(file=name, row=place) for place, x in enumerate(rows, 2)]
+        file = OrderFile(name, [x for x in rows if x.quantity], [x for x in rows if not x.quantity])
+        filed = FileEntry(name=name, sha256="", claim="", stored_as=name, outcome="accepted")
+        filed = enter(intake, file, filed)
+        lacking = {line.id: discs for line, discs, _reason in intake.open_lines()}
+        planned = lacking if plan else {}
+        self.flags = intake.flags
+        self.records.append(
+            Record(
+                number=number,
+                created=datetime.now(UTC),
+                run=intake.run,
+                files=(filed,),
+                lines=tuple(intake.lines.values()),
+                planned=planned,
+                outcomes=(Outcome(run=intake.run, made=planned),) * bool(planned),
+            )
+        )
+        return sum(lacking.values())
+
+
+def nights(kind, *files):
+    source = Source(kind)
+    return [source.send(*rows) for rows in files], source.flags
+
+
+OTHER = row(1, "B", 90)
+
+
+@pytest.mark.parametrize(
+    ("files", "planned", "flag"),
+    [
+        ([[row(600)], [row(200)], [row(500)]], [600, 0, 300], ""),
+        ([[row(600)], [], [row(600)]], [600, 0, 0], "back on the list"),
+        ([[row(600)], [OTHER], [row(400), OTHER], [row(450), OTHER]], [600, 1, 0, 50], ""),
+        ([[row(600)], [row(200)], [row(600)]], [600, 0, 0], "old export"),
+        ([[row(600)], [row(200)], [row(600)], [row(200)], [row(250)]], [600, 0, 0, 0, 50], ""),
+        ([[row(600)], [row(200)], [row(600)], [row(600), OTHER]], [600, 0, 0, 401], ""),
+        # Rows of one order and disc are one line: they may split, merge and be lost for a day.
+        ([[row(600, due=JAN)], [row(400, due=JAN), row(200, due=FEB)]], [600, 0], ""),
+        ([[row(400, due=JAN), row(600, due=FEB)], [row(1000, due=JAN)]], [1000, 0], ""),
+        (
+            [
+                [row(400, due=JAN), row(600, due=FEB)],
+                [row(600, due=FEB)],
+                [row(400, due=JAN), row(600, due=FEB), OTHER],
+            ],
+            [1000, 0, 1],
+            "back on the list",
+        ),
+        ([[row(400, due=JAN)], [OTHER], [row(400, due=MAR), OTHER]], [400, 1, 400], ""),
+        ([[row(600, line="1")], [row(150, line="2")]], [600, 150], ""),
+        ([[row(600)], [row(500, line="1"), row(150, line="2")]], [600, 50], ""),
+        ([[row(600, line="1")], [row(600)]], [600, 0], ""),
+        ([[row(5, line="1")], [row(5, diameter=90, line="1")]], [5, 5], "tell the shop floor"),
+        ([[row(5, "")], [row(3, "")], [row(4, ""), OTHER]], [5, 0, 2], ""),
+        ([[row(300, ordered=300)], [row(300, ordered=400)]], [300, 100], ""),
+        ([[row(300, ordered=300)], [row(200, ordered=200)]], [300, 0], "tell the shop floor"),
+        (
+            [[row(300, ordered=300)], [row(200, ordered=200)], [row(350, ordered=350)]],
+            [300, 0, 50],
+            "ordered again",
+        ),
+        (
+            [[row(300, ordered=300)], [row(100, ordered=300)], [row(250, ordered=300)]],
+            [300, 0, 0],
+            "undone",
+        ),
+        ([[row(30)], [row(0, status="held")], [row(30), OTHER]], [30, 0, 1], "ordered again"),
+        ([[row(30)], [row(0, status="cancelled")]], [30, 0], "tell the shop floor"),
+        ([[row(30)], [row(0, status="closed")], [row(20)]], [30, 0, 20], ""),
+        ([[row(30, "A")], [row(30, "Z")]], [30, 30], "moved to another order"),
+    ],
+)
+def test_an_open_list(files, planned, flag):
+    found, flags = nights("open list", *files)
+    assert found == planned
+    assert [flag in each for each in flags] == [True] * bool(flag), flags
+
+
+def test_a_delivery_uses_up_planned_discs_before_open_ones():
+    source = Source("open list")
+    source.send(row(100))
+    assert source.send(row(300), plan=False) == 200
+    assert source.send(row(250), plan=False) == 200
+    assert source.send(row(120), plan=False) == 120
+    assert source.send(plan=False) == 0
+
+
+def test_an_old_content_is_news_with_the_mark():
+    source = Source("open list")
+    assert [source.send(row(n)) for n in (600, 200, 600)] == [600, 0, 0]
+    assert source.send(row(600), name="erp [again].csv") == 400
+
+
+def test_a_list_finishes_only_its_own_lines():
+    source = Source("open list")
+    source.send(row(7, "M"), row(8, diameter=90), name="mail.csv", plan=False)
+    assert source.send(row(5), plan=False) == 20
+    assert source.send(plan=False) == 15
+
+
+def test_an_unchanged_list_makes_no_entries():
+    for kind in "open list", "orders":
+        source = Source(kind)
+        source.send(row(5), OTHER, plan=False)
+        source.send(OTHER, row(5), row(1, "C"), plan=False)
+        assert [line.order for line in source.records[-1].lines] == ["C"]
+
+
+@pytest.mark.parametrize(
+    ("files", "planned", "flag"),
+    [
+        ([[row(400)], [row(600)]], [400, 600], ""),
+        ([[row(400, line="1")], [row(400, line="2")]], [400, 400], ""),
+        ([[row(400, line="1", due=JAN)], [row(400, line="1", due=FEB)]], [400, 400], ""),
+        ([[row(4, line="1")], [row(4, line="1"), row(6, line="2")]], [4, 6], "not added"),
+        ([[row(4)], [row(4), OTHER]], [4, 5], "earlier call-offs say the same"),
+        ([[row(4, line="1")], [row(0, line="1", status="cancelled")]], [4, 0], "shop floor"),
+    ],
+)
+def test_additions(files, planned, flag):
+    found, flags = nights("additions", *files)
+    assert found == planned
+    assert [flag in each for each in flags] == [True] * bool(flag), flags
+
+
+def test_the_same_call_off_twice_is_one_unless_it_is_marked():
+    source = Source("additions")
+    source.send(row(4))
+    with pytest.raises(DuplicateError):
+        source.send(row(4))
+    assert source.send(row(4), name="erp [again].csv") == 4
+
+
+@pytest.mark.parametrize("after", ["orders", "additions", "open list"])
+@pytest.mark.parametrize("before", [None, "additions", "open list"])
+@pytest.mark.parametrize("line", ["", "10"])
+def test_switching_the_kind_cuts_nothing_twice(before, after, line):
+    source = Source(before)
+    source.send(row(400, due=JAN), row(600, due=FEB))
+    source.kind = after
+    again = row(400, due=JAN, line=line), row(600, due=FEB, line=line and "20")
+    twice = 1000 if before == after == "additions" else 0  # no switch: every line adds
+    assert source.send(*again, OTHER) == 1 + twice
+
+
+def test_the_first_open_list_takes_over_what_came_before():
+    source = Source(None)
+    source.send(row(1500), row(9, ""), row(5, "", 90))
+    source.send(row(70, "waits"), plan=False)
+    source.kind = "open list"
+    assert source.send(row(200, ordered=1500, line="10"), row(9, "")) == 0
+    assert source.send(row(300, ordered=1600, line="10"), row(9, "")) == 100
+    source.kind = "orders"
+    assert source.send(row(1600, line="10")) == 0
+
+
+def test_a_revision_with_delivered_quantities_loses_no_rise():
+    files = [row(200, ordered=1500)], [row(100, ordered=1600)], [row(0, ordered=1600)]
+    assert nights(None, *files) == ([200, 100, 0], [])
+
+
+@pytest.mark.parametrize(("kind", "flags"), [(None, 1), ("orders", 0)])
+def test_a_revision_that_may_be_a_call_off_is_flagged_until_the_kind_is_declared(kind, flags):
+    planned, said = nights(kind, [row(400, due=JAN)], [row(600, due=FEB)])
+    assert (planned, len(said)) == ([400, 200], flags)
+    assert all("call-off" in flag and "additions" in flag for flag in said)
+
+
+def test_a_line_that_turns_up_under_another_number_is_flagged():
+    planned, (flag,) = nights(None, [row(40, "A", due=JAN)], [row(40, "Z", due=JAN)])
+    assert (planned, "order Z" in flag, "was order A" in flag) == ([40, 40], True, True)

@@ -1,0 +1,75 @@
+"""Roots as releases have stored them. The fixtures must never be regenerated."""
+
+import json
+import shutil
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+
+from circlecut.nightly.status import Status
+from tests.plant import TODAY, Plant, orders
+
+DATA = Path(__file__).parents[1] / "data"
+FIRST, REVISION = "2027-01-04_1324_0001", "2027-01-05_1324_0003_revision"
+
+
+@pytest.fixture
+def old(tmp_path):
+    root = shutil.copytree(DATA / "root-format-1", tmp_path / "root")
+    return Plant(root, sheets=(), stock=root / "stock.csv")
+
+
+def test_a_format_1_root_opens_whole_and_carries_on(tmp_path):
+    """This root is what the first release stored. It must never be regenerated."""
+    plant = Plant(shutil.copytree(DATA / "root-format-1", tmp_path / "root"))
+    assert [file.outcome for record in plant.records for file in record.files] == [
+        *("accepted", "rejected", "accepted", "duplicate")
+    ]
+    assert plant.planned() == {("A", 92): 14, ("B", 150): 3}
+    assert plant.open() == {("C", 92): 6}
+    cancelled = Status.read(plant.settings, "B").orders[0]
+    assert (cancelled.line.order, cancelled.ordered, cancelled.cut) == ("B", 2, 3)
+
+    plant.drop("again.csv", next(plant.folders.archive.rglob("week1.csv")).read_bytes())
+    plant.drop(
+        "more.csv",
+        orders(("A", "SUS304", 0.8, 92, 15), header="Order,Material,Thickness,Diameter,Quantity"),
+    )
+    (record,) = plant.night(TODAY + timedelta(60))
+    assert [file.outcome for file in record.files] == ["duplicate", "accepted"]
+    assert (plant.planned(), plant.open()) == ({("A", 92): 15, ("B", 150): 3, ("C", 92): 6}, {})
+
+
+def test_a_record_that_draws_on_stock_need_not_say_what_was_listed(tmp_path):
+    root = shutil.copytree(DATA / "root-format-1", tmp_path / "root")
+    for path in (root / "records").glob("*.json"):
+        record = json.loads(path.read_bytes())
+        del record["listed"]
+        path.write_text(json.dumps(record))
+    plant = Plant(root)
+    plant.night(TODAY + timedelta(60))
+    assert (plant.planned()["C", 92], plant.open()) == (6, {})
+
+
+def test_format_1_stock_stays_counted_whatever_the_lists_time_and_price(old):
+    assert old.on_hand() == [36]
+    old.restock((old.folders.root / "stock.csv").read_text().replace("2.5", "2.6"))
+    assert old.on_hand() == [36]
+    old.night(TODAY + timedelta(60))
+    assert old.on_hand() == [35]
+
+
+def test_the_floor_can_report_on_a_format_1_schedule(old):
+    plan = json.loads((old.folders.schedules / FIRST / "plan.json").read_bytes())
+    patterns = range(1, len(plan["jobs"][0]["patterns"]) + 1)
+    old.report(FIRST, {f"1-{number}": 0 for number in patterns})
+    assert (old.open(), old.on_hand()) == ({("A", 92): 10, ("B", 150): 2, ("C", 92): 6}, [39])
+    shutil.rmtree(old.folders.schedules / FIRST)
+    old.report(FIRST, {"1-1": 1})
+    assert old.on_hand() == [38]
+
+
+def test_a_format_1_schedule_can_be_replanned(old):
+    old.night(replan=FIRST)
+    assert old.planned() == {("A", 92): 14, ("B", 150): 2}
