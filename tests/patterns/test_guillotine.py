@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from circlecut import Blank, Plan, Sheet, ShopRules
 from circlecut.patterns import families
-from circlecut.patterns.generator import Request
+from circlecut.patterns.generator import Request, Size
 from circlecut.patterns.guillotine import Guillotine
 from circlecut.patterns.layout import shear
 from circlecut.patterns.shapes import RECTANGLE, SHAPES
@@ -25,7 +25,9 @@ def candidates(
 ):
     rules = rules or ShopRules()
     catalogue = Catalogue(blanks, rules, [rules.usable(sheet)])
-    return Guillotine(catalogue, family, 1, hope)(Request(sheet, np.array(values, float), **more))
+    return Guillotine(catalogue, family, 1, hope)(
+        Request([Size(sheet)], np.array(values, float), **more)
+    )
 
 
 def best(*arguments, **options):
@@ -46,10 +48,10 @@ def test_the_dense_search_equals_the_plain_recurrence_for_straight_cuts(length, 
     blanks = [Blank(d, 1, allowance=2) for d, _ in discs]
     values = [weight * d * d for d, weight in discs]
     rules = ShopRules(angled_cuts=False)
-    strips = Catalogue(blanks, rules, [(length, width)])
-    assert set(strips.shape) == {SHAPES.index(RECTANGLE)}
-    sizes = np.ceil(np.sort([strips.length, strips.height], axis=0) - 1e-7)
-    worths = np.array(values)[strips.blank] * strips.discs
+    strips = Catalogue(blanks, rules, [(length, width)]).strips
+    assert set(strips["shape"]) == {SHAPES.index(RECTANGLE)}
+    sizes = np.ceil(np.sort([strips["length"], strips["height"]], axis=0) - 1e-7)
+    worths = np.array(values)[strips["blank"]] * strips["discs"]
 
     @cache
     def worth(short, long):

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from benchmarks import transcription
 from circlecut import Blank, Sheet, ShopRules
-from circlecut.patterns.generator import Request
+from circlecut.patterns.generator import Request, Size
 from circlecut.patterns.paper import ThreeSegments
 from circlecut.patterns.paper_kernel import row_discs
 
@@ -33,7 +33,7 @@ def test_best_pattern_equals_the_transcription(length, width, discs, rows):
     values = np.array([weight * d**2 for d, weight in discs])
     paper = transcription.Paper(length, width, [b.spacing for b in blanks], rows)
 
-    found = ThreeSegments(blanks, ShopRules())(Request(Sheet(length, width), values))
+    found = ThreeSegments(blanks, ShopRules())(Request([Size(Sheet(length, width))], values))
 
     assert (values @ found[0].discs if found else 0) == pytest.approx(paper.best_pattern(values)[0])
 

@@ -1,7 +1,7 @@
 """Blocks, and the grammars by which small ones make large ones.
 
 A block is a piece of some kind, with a length (its base), a height and a value. Two blocks a and b
-make a larger one in two ways:
+make a larger one in two ways, and are then worth their sum less the charge for the cut:
 
     stack  b on a, of one kind:   height = a.height + b.height
                                   length = max(a.length, b.length + taper * a.height)
@@ -9,39 +9,30 @@ make a larger one in two ways:
                                   length = a.length + b.length - overlap * height
 
 A join with overlap has one block upside down. The higher the pair may be, the further they slide
-past each other. `sparse` and `dense` are two ways to find the best blocks that a grammar allows.
+past each other. Either part of a join may be an empty triangle, which takes no cut: that is how
+one shape lies in another. `sparse` and `dense` are two ways to find the best blocks of a grammar.
 """
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from circlecut.model import FIT
+from circlecut.patterns.forest import CUTS, TURN, Forest, Ids, Records
 from circlecut.patterns.generator import Ints
-from circlecut.patterns.shapes import PARALLELOGRAM, RECTANGLE, SHAPES, Shape, halves
-from circlecut.patterns.trees import Joined, Stacked, Tree, Turned
+from circlecut.patterns.shapes import RECTANGLE, SHAPES, Shape, halves
 
-Records = NDArray[np.void]
-Ids = NDArray[np.int32]
-
-BLOCK = np.dtype(
-    [("length", "f8"), ("height", "f8"), ("value", "i4"), ("kind", "i2"), ("corners", "i2")]
-)
-"""`corners` counts the corner cuts of a single strip."""
-
-STACK = -1
-"""How a block was made, unless by the join with that index."""
-
-_KIND = np.dtype([("taper", "f8"), ("reach", "f8"), ("stacks", "?")], align=True)
+_KIND = np.dtype([("taper", "f8"), ("reach", "f8"), ("shape", "i8"), ("stacks", "?")], align=True)
 _RULE = np.dtype(
-    [("a", "i8"), ("b", "i8"), ("kind", "i8"), ("overlap", "f8"), ("tallest", "f8"), ("even", "?")],
+    [(name, "u8") for name in ("a", "b", "kind")]
+    + [("cut", "i8"), ("overlap", "f8"), ("tallest", "f8"), ("angled", "?"), ("even", "?")],
     align=True,
 )
 
@@ -62,106 +53,128 @@ class Grammar(NamedTuple):
     stacks: tuple[int, ...]
     joins: tuple[Join, ...]
 
-    def tables(self, blade: float) -> tuple[Records, Records]:
-        """The kinds and joins for a kernel.
 
-        A kind's top reaches beyond its base by `reach` per mm. A join is `even` if it can be made
-        from either end, so that its shorter part may as well be the first.
-        """
-        kinds = [
-            (shape.taper, max(0.0, -shape.right), kind in self.stacks)
-            for kind, shape in enumerate(self.shapes)
-        ]
-        rules = []
-        for a, b, kind, lean in self.joins:
-            overlap = sum(half.overhang for half in halves(self.shapes[kind], lean))
-            even = any(join[:3] == (b, a, kind) for join in self.joins)
-            rules.append((a, b, kind, overlap, blade / math.hypot(1, lean) + FIT, even))
-        return np.array(kinds, _KIND), np.array(rules, _RULE)
+@lru_cache(maxsize=64)
+def tables(grammar: Grammar, blade: float) -> tuple[Records, Records]:
+    """The kinds and joins for a kernel.
+
+    A kind's top reaches beyond its base by `reach` per mm. A join is `even` if it can be made
+    from either end, so that its shorter part may as well be the first.
+    """
+    kinds = [
+        (shape.taper, max(0.0, -shape.right), SHAPES.index(shape), kind in grammar.stacks)
+        for kind, shape in enumerate(grammar.shapes)
+    ]
+    rules = []
+    for a, b, kind, lean in grammar.joins:
+        cut = grammar.shapes[kind], lean
+        overlap = sum(half.overhang for half in halves(*cut))
+        tallest = blade / math.hypot(1, lean) + FIT
+        even = any(join[:3] == (b, a, kind) for join in grammar.joins)
+        rules.append((a, b, kind, CUTS.index(cut), overlap, tallest, bool(lean), even))
+    return np.array(kinds, _KIND), np.array(rules, _RULE)
 
 
 @dataclass(frozen=True)
 class Blocks:
-    """Blocks as records. Outside a search, a block's kind is its index in `SHAPES`.
+    """Nodes of a forest. Outside a search, a block's kind is its shape's index in `SHAPES`."""
 
-    `discs` holds, by block and limited blank, the discs that count.
-    """
+    forest: Forest
+    ids: Ids
+    kinds: Ids
 
-    records: Records
-    discs: Ids
-    tree: Callable[[int], Tree]
+    @classmethod
+    def at(cls, forest: Forest, first: int, end: int) -> Blocks:
+        kinds = forest.nodes["shape"][first:end].astype(np.int32)
+        return cls(forest, np.arange(first, end, dtype=np.int32), kinds)
+
+    @property
+    def nodes(self) -> Records:
+        return self.forest.nodes.take(self.ids)
 
     def __add__(self, other: Blocks) -> Blocks:
-        size = len(self.records)
-        return Blocks(
-            np.concatenate([self.records, other.records]),
-            np.concatenate([self.discs, other.discs]),
-            lambda i: self.tree(i) if i < size else other.tree(i - size),
-        )
+        ids, kinds = (self.ids, other.ids), (self.kinds, other.kinds)
+        return Blocks(self.forest, np.concatenate(ids), np.concatenate(kinds))
 
     def where(self, wanted: NDArray[np.bool_]) -> Blocks:
-        kept = np.flatnonzero(wanted)
-        return Blocks(self.records[kept], self.discs[kept], lambda i: self.tree(kept[i]))
+        return Blocks(self.forest, self.ids[wanted], self.kinds[wanted])
 
     def of(self, *shapes: Shape) -> Blocks:
-        return self.where(np.isin(self.records["kind"], [SHAPES.index(s) for s in shapes]))
+        return self.where(np.array([shape in shapes for shape in SHAPES])[self.kinds])
 
     def as_kind(self, kind: int) -> Blocks:
-        records = self.records.copy()
-        records["kind"] = kind
-        return replace(self, records=records)
+        return Blocks(self.forest, self.ids, np.full_like(self.kinds, kind))
 
     def turned(self) -> Blocks:
-        """The rectangles and parallelograms, each laid on its other side."""
-        source = self.of(RECTANGLE, PARALLELOGRAM)
-        stretch = np.hypot(1, [shape.left for shape in SHAPES])[source.records["kind"]]
-        records = source.records.copy()
-        records["length"] = source.records["height"] * stretch
-        records["height"] = source.records["length"] / stretch
+        """The rectangles, each laid on its other side."""
+        source = self.of(RECTANGLE)
+        nodes = source.nodes
+        nodes["length"], nodes["height"] = nodes["height"], nodes["length"].copy()
+        nodes["made"], nodes["a"] = TURN, source.ids
+        self.forest.room(len(nodes))[:] = nodes
+        return Blocks.at(self.forest, *self.forest.keep(len(nodes)))
 
-        def tree(i: int) -> Tree:
-            inner = source.tree(i)
-            return Turned(inner.shape, *size_of(records[i]), inner.discs, inner)
 
-        return Blocks(records, source.discs, tree)
+class Goal(NamedTuple):
+    """A rectangle to fill. A block pays if it beats `floor` and `per_mm` for the length it takes.
+
+    It takes no less than `shortest`. In a `turned` goal that is measured along the height.
+    """
+
+    length: float
+    height: float
+    floor: float
+    shortest: float
+    per_mm: float
+    turned: bool = False
+
+    @property
+    def longest(self) -> float:
+        return self.height if self.turned else self.length
+
+
+class Limits(NamedTuple):
+    """The blanks of which few discs count: each blank's column or -1, and by column the rest."""
+
+    columns: Ints
+    needs: Ids
+    values: Ids
 
 
 @dataclass(frozen=True)
 class Frame:
-    """The rectangle to fill, and how to search it.
+    """The goals that share one table, and how to search it.
 
-    Only blocks that beat `floor` are wanted in the end, and each mm² around a block is hoped to
-    add `density`. `needs` and `values` are those of the blanks of which few discs count.
+    `cuts` is the charge for a straight and for an angled cut. `hope` is how good the rest of a goal
+    is assumed to be when a block is judged: 0 is just good enough, and 1 is as good as the best
+    strip. At `most` so many blocks are wanted for a goal; with none, blocks of every size are.
     """
 
     search: Callable[[Blocks, Grammar, Frame], Blocks]
-    length: float
-    height: float
+    goals: tuple[Goal, ...]
     step: float
     blade: float
-    floor: int
-    density: float
-    needs: Ints
-    values: Ints
+    cuts: tuple[int, int]
+    hope: float
+    limits: Limits
+    most: int
+
+    @property
+    def length(self) -> float:
+        return max(goal.length for goal in self.goals)
+
+    @property
+    def height(self) -> float:
+        return max(goal.height for goal in self.goals)
 
     def grow(self, seeds: Blocks, grammar: Grammar) -> Blocks:
-        """The best blocks of every size that the grammar makes from the seeds, seeds included."""
+        """The best blocks that the grammar makes from the seeds, seeds included."""
         return self.search(seeds, grammar, self)
 
+    def inner(self) -> Frame:
+        """The frame for blocks that another search will build on."""
+        return replace(self, most=0)
+
     def turned(self) -> Frame:
-        return replace(self, length=self.height, height=self.length)
-
-
-def size_of(record: np.void) -> tuple[float, float]:
-    return float(record["length"]), float(record["height"])
-
-
-def combine(
-    grammar: Grammar, kind: int, made: int, size: tuple[float, float], parts: Sequence[Tree]
-) -> Tree:
-    discs: Counter[int] = Counter()
-    for part in parts:
-        discs.update(part.discs)
-    if made == STACK:
-        return Stacked(grammar.shapes[kind], *size, discs, parts)
-    return Joined(grammar.shapes[kind], *size, discs, parts, grammar.joins[made].lean)
+        goals = (g._replace(length=g.height, height=g.length, turned=True) for g in self.goals)
+        return replace(self, goals=tuple(goals))

@@ -1,128 +1,143 @@
-"""Grows blocks with `dense_kernel`, and reads their trees back from its table."""
+"""Grows blocks with `dense_kernel`, and picks the places of its table that are wanted."""
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from circlecut.model import FIT
 from circlecut.patterns import dense_kernel
-from circlecut.patterns.blocks import BLOCK, STACK, Blocks, Frame, Grammar, combine
+from circlecut.patterns.blocks import Blocks, Frame, Goal, Grammar, tables
+from circlecut.patterns.dense_kernel import NONE, SEED, Table
+from circlecut.patterns.forest import Forest, Ids
 from circlecut.patterns.generator import Ints, TooCostlyError
-from circlecut.patterns.trees import Tree
+from circlecut.patterns.lanes import LANES
+from circlecut.patterns.shapes import RECTANGLE
 
-_BUDGET = 30_000_000_000
-"""The most cells that the joins of one search may update: a few seconds."""
-
-_RUNNERS_UP = 40
+_BUDGET = 2_000_000_000
+"""The most steps that the joins of one search may take: a few seconds."""
 
 
 def grow(seeds: Blocks, grammar: Grammar, frame: Frame) -> Blocks:
-    """The best blocks of every size on the grid, and the next best ways to divide the frame."""
-    table = _Table(seeds, grammar, frame)
-    places = dense_kernel.steps(table.best)
-    whole = _Place(len(grammar.shapes) - 1, *(size - 1 for size in table.best.shape[1:]))
-    others = sorted(table.divisions(whole, frame.floor + 1), key=lambda way: -way.value)
-    others = others[:_RUNNERS_UP]
-
-    kind, h, x = np.vstack([places, *[whole] * len(others)]).T
-    records = np.zeros(len(kind), BLOCK)
-    records["kind"], records["height"], records["length"] = kind, h * frame.step, x * frame.step
-    records["value"] = table.best[kind, h, x]
-    records["value"][len(places) :] = [way.value for way in others]
-
-    def tree(i: int) -> Tree:
-        if i < len(places):
-            return table.tree(_Place(*places[i].tolist()))
-        return table.divided(whole, others[i - len(places)])
-
-    return Blocks(records, np.zeros((len(records), 0), np.int32), tree)
-
-
-class _Place(NamedTuple):
-    kind: int
-    h: int
-    x: int
+    """The best blocks on the grid, and for a goal also the next best ways to divide it."""
+    table = _filled(seeds, grammar, frame)
+    best = table.best
+    if not frame.most:
+        rises = np.zeros(best.shape, np.bool_)
+        inside = best[:, 1:, 1 : table.cells]
+        rises[:, 1:, 1 : table.cells] = inside > best[:, :-1, 1 : table.cells]
+        rises[:, 1:, 1 : table.cells] &= inside > best[:, 1:, : table.cells - 1]
+        places = np.flatnonzero(rises)
+        return _explained(table, seeds.forest, places, best.take(places), closed=True)
+    wanted = [
+        place
+        for kind, shape in enumerate(grammar.shapes)
+        if shape is RECTANGLE
+        for goal in frame.goals
+        for place in _wanted(table, kind, goal, frame.most)
+    ]
+    *index, values = np.array(wanted, np.int64).reshape(-1, 4).T
+    places = np.ravel_multi_index(index, best.shape)
+    return _explained(table, seeds.forest, places, values.astype(np.int32), closed=False)
 
 
-class _Division(NamedTuple):
-    value: int
-    made: int
-    first: _Place
-    second: _Place
+def _filled(seeds: Blocks, grammar: Grammar, frame: Frame) -> Table:
+    kinds, rules = tables(grammar, frame.blade)
+    rows, cells = (math.floor(size / frame.step + FIT) + 1 for size in (frame.height, frame.length))
+    tiles = cells // LANES + 1
+    nodes = seeds.nodes
+    h, x = (_cells_for(nodes[side] / frame.step) for side in ("height", "length"))
+    order = np.flatnonzero((h < rows) & (x < cells))
+    order = order[np.argsort(h[order], kind="stable")]
+    placed = np.column_stack([seeds.kinds, h, x, nodes["value"], seeds.ids])[order]
+    table = Table(
+        best=_aligned_zeros(len(kinds), rows, (tiles + 1) * LANES + LANES // 2),
+        cells=cells,
+        longest=math.floor(min(frame.blade / frame.step + FIT, cells - 1)),
+        step=frame.step,
+        kinds=kinds,
+        rules=rules,
+        straight_cut=frame.cuts[0],
+        angled_cut=frame.cuts[1],
+        least=_cells_for(np.outer(kinds["taper"], np.arange(rows))),
+        seeds=placed.view(SEED).ravel(),
+        first_seed=np.searchsorted(h[order], np.arange(rows + 1)),
+    )
+    row = np.zeros((len(kinds), (tiles + 3) * LANES), np.int32)
+    row[:, :LANES] = NONE
+    lowest, narrowest = int(h[order].min(initial=rows)), int(x.min(initial=cells))
+    for kind in range(len(kinds)):
+        row[kind, LANES : LANES + table.least[kind, lowest - 1]] = NONE
+    lefts = np.zeros((len(kinds), cells + 1), np.int32)
+    uppers = np.zeros((len(kinds), tiles, rows + 1), np.int32)
+    if not dense_kernel.fill(table, row, lefts, uppers, lowest, narrowest, _BUDGET):
+        raise TooCostlyError
+    return table
 
 
-class _Table:
-    def __init__(self, seeds: Blocks, grammar: Grammar, frame: Frame) -> None:
-        self._seeds, self._grammar, self._step = seeds, grammar, frame.step
-        self._kinds, self._rules = grammar.tables(frame.blade)
-        rows, cells = (
-            math.floor(size / frame.step + FIT) + 1 for size in (frame.height, frame.length)
-        )
-        self._longest = math.floor(min(frame.blade / frame.step + FIT, cells - 1))
-        self.best = np.zeros((len(grammar.shapes), rows, cells), np.int32)
-        self._trees: dict[_Place, Tree] = {}
-
-        records = seeds.records
-        self._seed_h = h = _cells_for(records["height"] / frame.step)
-        self._seed_x = x = _cells_for(records["length"] / frame.step)
-        fits = (h < rows) & (x < cells) & (records["value"] > 0)
-        np.maximum.at(self.best, (records["kind"][fits], h[fits], x[fits]), records["value"][fits])
-        lowest = int(h[fits].min(initial=rows))
-        limits = frame.step, lowest, self._longest, _BUDGET
-        if not dense_kernel.fill(self.best, self._kinds, self._rules, *limits):
-            raise TooCostlyError
-
-    def tree(self, place: _Place) -> Tree:
-        """The block at a place, in the least height and then the least length that hold it."""
-        kind, h, x = place
-        value = self.best[place]
-        h = int(np.argmax(self.best[kind, : h + 1, x] == value))
-        place = _Place(kind, h, int(np.argmax(self.best[kind, h] == value)))
-        if place not in self._trees:
-            self._trees[place] = self._explain(place, int(value))
-        return self._trees[place]
-
-    def divided(self, place: _Place, way: _Division) -> Tree:
-        size = place.x * self._step, place.h * self._step
-        parts = [self.tree(way.first), self.tree(way.second)]
-        return combine(self._grammar, place.kind, way.made, size, parts)
-
-    def divisions(self, place: _Place, least: int) -> Iterator[_Division]:
-        """One way to divide a piece for each value from `least` upward and each kind of cut."""
-        kind, h, x = place
-        cuts: list[tuple[int, Any, Any, Any]] = []  # how, where valid, and the two places
-        if self._kinds[kind]["stacks"]:
-            length, low = min(x, self._longest), np.arange(1, h)
-            above = length - _cells_for(self._kinds[kind]["taper"] * low)
-            cuts.append((STACK, above > 0, (kind, low, length), (kind, h - low, above)))
-        for made, (a, b, result, overlap, tallest, _even) in enumerate(self._rules.tolist()):
-            if result == kind and h * self._step <= tallest:
-                least_a, least_b = _cells_for(self._kinds["taper"][[a, b]] * h)
-                left = np.arange(least_a, self.best.shape[2])
-                right = x + math.floor(overlap * h + FIT) - left
-                valid = (right >= least_b) & (right < self.best.shape[2])
-                cuts.append((made, valid, (a, h, left), (b, h, right)))
-        for made, valid, *parts in cuts:
-            first, second = (np.array(np.broadcast_arrays(*part))[:, valid] for part in parts)
-            values = self.best[tuple(first)] + self.best[tuple(second)]
-            proper = (first.T - place).any(axis=1) & (second.T - place).any(axis=1)
-            good = np.flatnonzero((values >= least) & proper)
-            for i in good[np.unique(values[good], return_index=True)[1]]:
-                places = (_Place(*part[:, i].tolist()) for part in (first, second))
-                yield _Division(int(values[i]), made, *places)
-
-    def _explain(self, place: _Place, value: int) -> Tree:
-        if not value:
-            return combine(self._grammar, place.kind, STACK, (0.0, 0.0), [])
-        records = self._seeds.records
-        same = np.flatnonzero(records["value"] == value)
-        inside = (self._seed_h[same] <= place.h) & (self._seed_x[same] <= place.x)
-        for seed in same[inside & (records["kind"][same] == place.kind)]:
-            return self._seeds.tree(seed)
-        return self.divided(place, next(self.divisions(place, value)))
+def _wanted(table: Table, kind: int, goal: Goal, most: int) -> Iterator[tuple[int, int, int, int]]:
+    """Kind, row, cell and value: the goal at its best lengths, and other divisions of the best."""
+    h, x = (math.floor(size / table.step + FIT) for size in (goal.height, goal.length))
+    values = table.best[kind, : h + 1, x] if goal.turned else table.best[kind, h, : x + 1]
+    first = math.floor(goal.shortest / table.step + FIT)
+    if values[-1] <= max(0, goal.floor + goal.per_mm * goal.shortest):
+        return
+    ends = first + np.flatnonzero(np.diff(values[first:], prepend=0))
+    floors = goal.floor + goal.per_mm * np.maximum(ends * table.step, goal.shortest)
+    for rank, index in enumerate(np.argsort(floors - values[ends], kind="stable")[:most]):
+        value, end = int(values[ends[index]]), int(ends[index])
+        if value <= floors[index]:
+            return
+        row, cell = (end, x) if goal.turned else (h, end)
+        yield kind, _lowest(table.best[kind, : row + 1, cell]), cell, value
+        if most > 1 and not rank:
+            sums = np.concatenate([[value], *_divisions(table, kind, row, cell)])
+            others = np.unique(sums[(sums > floors[index]) & (sums < value)])
+            yield from ((kind, row, cell, other) for other in others[-most:].tolist())
 
 
-def _cells_for(sizes: np.typing.ArrayLike) -> Ints:
-    return np.asarray(np.ceil(np.asarray(sizes) - FIT), np.int64)
+def _divisions(table: Table, kind: int, h: int, x: int) -> Iterator[Ids]:
+    """The values of a rectangle by each cut, with the best on both sides of it."""
+    best, pairs = table.best, []
+    if table.kinds[kind]["stacks"]:
+        column = best[kind, : h + 1, min(x, table.longest)]
+        pairs.append((column, column, table.straight_cut))
+    for a, b, result, _cut, overlap, tallest, angled, _even in table.rules.tolist():
+        if result == kind and h * table.step <= tallest:
+            end = x + math.floor(overlap * h + FIT)
+            least_a, least_b = table.least[a, h], table.least[b, h]
+            charge = table.angled_cut if angled else table.straight_cut
+            if least_a + least_b <= end:
+                first = best[a, h, least_a : end - least_b + 1]
+                pairs.append((first, best[b, h, least_b : end - least_a + 1], charge))
+    for first, second, charge in pairs:
+        proper = (np.diff(first, prepend=0) > 0) & (second[::-1] > 0)
+        yield (first + second[::-1])[proper] - charge
+
+
+def _explained(table: Table, forest: Forest, places: Ints, values: Ids, *, closed: bool) -> Blocks:
+    """The blocks at these places. If they are `closed`, all their parts are among them."""
+    count, known = len(places), len(places) * closed
+    room = count + 2 if closed else 64 * count
+    while True:
+        forest.room(room)
+        queue = np.resize(places, room), np.resize(values, room)
+        used = dense_kernel.explain(table, *queue, count, known, forest.nodes, forest.size)
+        if used >= 0:
+            first, _end = forest.keep(used)
+            return Blocks.at(forest, first, first + count)
+        room *= 4
+
+
+def _lowest(column: Ids) -> int:
+    return int(np.argmax(column == column[-1]))
+
+
+def _cells_for(sizes: np.typing.ArrayLike) -> Ids:
+    return np.asarray(np.ceil(np.asarray(sizes) - FIT), np.int32)
+
+
+def _aligned_zeros(*shape: int) -> Ids:
+    """A table that begins with a cache line."""
+    cells = np.zeros(math.prod(shape) + 16, np.int32)
+    return cells[-cells.ctypes.data // 4 % 16 :][: math.prod(shape)].reshape(shape)

@@ -3,217 +3,251 @@
 With sizes in whole cells, and every slant rounded against us, best[kind, h, x] is the largest of
 
     a seed of that kind, no higher than h and no longer than x
-    best[kind, low, x] + best[kind, h - low, x - taper * low]                  stacked
-    best[a, h, left] + best[b, h, x + overlap * h - left]                      joined by a rule
+    best[kind, low, x] + best[kind, h - low, x - taper * low] - cut            stacked
+    best[a, h, left] + best[b, h, x + overlap * h - left] - cut                joined by a rule
 
-The loops run along x, where the compiler can use vector instructions. Both parts of a stack are
-at least `lowest` high, so a band of that many rows depends only on the rows below it and can be
-filled tile by tile, within the processor's cache. A join only needs trying where its left part
-gains value without being a join itself.
+where no cut is charged beside an empty triangle. Any chain can be built one link at a time. So a
+stack only needs trying where its upper part gains value without being a stack itself, and a join
+where its left part does without being a join. All loops take `LANES` cells along x at once.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from circlecut.model import FIT
-from circlecut.patterns.blocks import Ids, Records
+from circlecut.patterns.forest import STACK, Ids, Records
 from circlecut.patterns.generator import Ints
-from circlecut.patterns.jit import kernel, lean_kernel
+from circlecut.patterns.jit import helper, kernel
+from circlecut.patterns.lanes import (
+    LANES,
+    add,
+    first_lane,
+    greater,
+    load,
+    maximum,
+    splat,
+    store,
+)
 
-Flags = np.typing.NDArray[np.bool_]
+NONE = -(2**30)
+"""The value of a piece that cannot exist: a trapezoid that is shorter than its triangle."""
 
-_BAND, _TILE = 32, 1024
+SEED = np.dtype([(name, "i4") for name in ("kind", "h", "x", "value", "node")])
 
-
-@lean_kernel
-def cells_for(size: float) -> int:
-    return math.ceil(size - FIT)
+_BAND = 128
 
 
-@lean_kernel
-def _raise_to_sum(target: Ids, first: Ids, second: Ids) -> None:
-    for x in range(len(target)):
-        target[x] = max(target[x], np.int32(first[x] + second[x]))
+class Table(NamedTuple):
+    """`best` has `cells` in a row, and room for whole lanes beyond. No stack passes `longest`."""
+
+    best: Ids
+    cells: int
+    longest: int
+    step: float
+    kinds: Records
+    rules: Records
+    straight_cut: int
+    angled_cut: int
+    least: Ids
+    """By kind and row: the cell of the triangle, before which the kind does not exist."""
+    seeds: Records
+    first_seed: Ints
+    """By row: where its seeds begin."""
 
 
-@lean_kernel
-def _join(
-    joined: Ids, a: Ids, b: Ids, overlap: int, even: bool, lefts: Ints, begin: int, end: int
-) -> int:
-    """Join the pieces of row a at `lefts` with those of row b from `begin` to `end`."""
-    work = 0
-    for left in lefts[: len(lefts) if begin < end else 0]:
-        first = max(begin, left) if even else begin
-        value, source = a[left], b[first:end]
-        target = joined[left + first - overlap : left + end - overlap]
-        for x in range(len(target)):
-            target[x] = max(target[x], np.int32(value + source[x]))
-        work += len(target)
+@helper
+def _stack_band(t: Table, kind: int, first: int, last: int, lowest: int, uppers: Ids) -> None:
+    """Put the best stacks into these rows. They rest only on lower ones, and stay in the cache."""
+    best, least, tapered = t.best, t.least, t.kinds[kind]["taper"] > 0
+    for tile in range(uppers.shape[1]):
+        for at in range(1, uppers[kind, tile, 0] + 1):
+            up = uppers[kind, tile, at]
+            upper = add(load(best, (kind, up, tile * LANES)), splat(-t.straight_cut))
+            for h in range(max(first, up + (lowest if tapered else up)), last + 1):
+                x = tile * LANES + least[kind, np.uint64(h - up)]
+                if x > t.longest:
+                    break
+                stack = add(upper, load(best, (kind, h - up, x)))
+                store(best, (kind, h, x), maximum(load(best, (kind, h, x)), stack))
+
+
+@helper
+def _join(t: Table, row: Ids, lefts: Ids, kind: int, h: int, x: int, count: int) -> int:
+    """Settle so many cells of the row from x on, and list the new left parts among them."""
+    plain = maximum(load(row, (kind, LANES + x)), load(t.best, (kind, h, x)))
+    joined, work = splat(0), 0
+    for index in range(len(t.rules)):
+        rule = t.rules[index]
+        if rule["kind"] != kind or h * t.step > rule["tallest"]:
+            continue
+        a, b, end = rule["a"], rule["b"], x + math.floor(rule["overlap"] * h + FIT)
+        if t.least[a, h]:
+            plain = maximum(plain, load(row, (b, LANES + end - t.least[a, h])))
+        if t.least[b, h]:
+            plain = maximum(plain, load(row, (a, LANES + end - t.least[b, h])))
+        furthest = (end + count) // 2 if rule["even"] else end + count - t.least[b, h]
+        sums = splat(NONE)
+        for at in range(1, lefts[a, 0] + 1):
+            left = lefts[a, np.uint64(at)]
+            if left > furthest:
+                break
+            value = row[a, np.uint64(LANES + left)]
+            sums = maximum(sums, add(splat(value), load(row, (b, LANES + end - left))))
+            work += 1
+        charge = t.angled_cut if rule["angled"] else t.straight_cut
+        joined = maximum(joined, add(sums, splat(-charge)))
+    store(row, (kind, LANES + x), maximum(plain, joined))
+    gains = greater(plain, maximum(joined, load(row, (kind, LANES + x - 1)))) & (1 << count) - 1
+    while gains:
+        lefts[kind, 0] += 1
+        lefts[kind, lefts[kind, 0]] = x + first_lane(gains)
+        gains &= gains - 1
     return work
 
 
-@lean_kernel
-def _stack_band(best: Ids, band: Ids, first: int, taper: float, lowest: int, spans: Ints) -> None:
-    """Put the best stacks of rows `first` and up into `band`."""
-    last = first + len(band) - 1
-    for tile in range(spans.shape[1]):
-        for low in range(lowest, last - lowest + 1 if taper else last // 2 + 1):
-            shift = cells_for(taper * low)
-            begin, end = max(spans[low, tile, 0], shift), spans[low, tile, 1]
-            for h in range(max(first, low + lowest), last + 1 if begin < end else 0):
-                above = best[h - low, begin - shift : end - shift]
-                _raise_to_sum(band[h - first, begin:end], best[low, begin:end], above)
+@helper
+def _open_row(t: Table, row: Ids, lefts: Ids, h: int) -> None:
+    """Make `row`, which holds the row below, ready for the joins."""
+    for kind in range(len(t.kinds)):
+        lefts[kind, 0] = 0
+        for x in range(t.least[kind, h - 1], min(t.least[kind, h], t.cells)):
+            row[kind, LANES + x] = NONE
+        for x in range(t.longest + 1, t.cells, LANES):
+            store(t.best, (kind, h, x), splat(t.best[kind, h, t.longest]))
+    for index in range(t.first_seed[h], t.first_seed[h + 1]):
+        seed = t.seeds[index]
+        for x in range(LANES + max(seed["x"], t.least[seed["kind"], h]), LANES + t.cells, LANES):
+            old = load(row, (seed["kind"], x))
+            if not greater(splat(seed["value"]), old):
+                break
+            store(row, (seed["kind"], x), maximum(old, splat(seed["value"])))
 
 
-@lean_kernel
-def _mark_spans(spans: Ints, row: Ids, below: Ids, longest: int) -> None:
-    """By tile: the cells in which a row gained value."""
-    for x in range(longest + 1):
-        if row[x] > below[x]:
-            _widen(spans[x // _TILE], x, x + 1)
-
-
-@kernel
-def _join_row(row: Ids, lefts: Flags, h: int, kinds: Records, rules: Records) -> int:
-    """Close a row under the joins, and return the work that it took.
-
-    `lefts` marks the left parts to try. It comes from the row below, gains what turns out to be
-    missing, and loses what turns out to be a join.
-    """
-    least = np.array([cells_for(kind["taper"] * h) for kind in kinds])
-    for kind in range(len(kinds)):
-        lefts[kind, : least[kind]] = False
-        lefts[kind, least[kind] : least[kind] + 1] = least[kind] > 0  # a triangle, even if empty
-    joined, fresh, work = np.zeros_like(row), lefts.copy(), 0
-    while True:
-        work += _close(row, joined, _marked(lefts), _marked(fresh), least, h, rules)
-        if not sum(
-            [_review(lefts[k], fresh[k], row[k], joined[k], x) for k, x in enumerate(least)]
-        ):
-            return work
-
-
-@kernel
-def _close(
-    row: Ids, joined: Ids, lefts: list[Ints], fresh: list[Ints], least: Ints, h: int, rules: Records
-) -> int:
-    """Try the fresh left parts with every right part, then all of them with what has changed."""
-    stale = np.zeros((len(rules), 2), np.int64)  # by rule: the span of b that it has not seen
-    work, sweep = 0, 0
-    while not sweep or stale.any():
-        for index, rule in enumerate(rules):
-            a, b, kind = rule["a"], rule["b"], rule["kind"]
-            parts = (
-                joined[kind],
-                row[a],
-                row[b],
-                math.floor(rule["overlap"] * h + FIT),
-                rule["even"],
-            )
-            start, before = max(1, least[b]), work
-            if not sweep:
-                work += _join(*parts, fresh[a], start, row.shape[1])
-            if sweep or len(fresh[a]) < len(lefts[a]):
-                work += _join(*parts, lefts[a], max(start, stale[index, 0]), stale[index, 1])
-            stale[index] = 0
-            begin, end = _merge(row[kind], joined[kind]) if work > before else (0, 0)
-            for other in range(len(rules)):
-                if end and rules[other]["b"] == kind:
-                    _widen(stale[other], begin, end)
-        sweep += 1
-    return work
-
-
-@kernel
-def _marked(flags: Flags) -> list[Ints]:
-    return [np.flatnonzero(flags[kind]) for kind in range(len(flags))]
-
-
-@lean_kernel
-def _review(lefts: Flags, fresh: Flags, row: Ids, joined: Ids, least: int) -> int:
-    """Mark where a row gains value without a join, and count the marks that are new."""
-    fresh[: least + 1] = False
-    before, row, joined = row[least:], row[least + 1 :], joined[least + 1 :]
-    lefts, fresh, count = lefts[least + 1 :], fresh[least + 1 :], 0
-    for x in range(len(row)):
-        needed = row[x] > max(before[x], joined[x])
-        fresh[x], lefts[x] = needed > lefts[x], needed
-        count += fresh[x]
-    return count
-
-
-@lean_kernel
-def _merge(row: Ids, source: Ids) -> tuple[int, int]:
-    """Raise a row to a source, and return the span that changed."""
-    begin, end = len(row), 0
-    for x in range(len(row)):
-        gain = source[x] > row[x]
-        begin, end = min(begin, x if gain else len(row)), max(end, x + 1 if gain else 0)
-        row[x] = max(row[x], source[x])
-    return begin, end
-
-
-@lean_kernel
-def _widen(span: Ints, begin: int, end: int) -> None:
-    span[0], span[1] = min(span[0], begin) if span[1] else begin, max(span[1], end)
-
-
-@lean_kernel
-def _lift(row: Ids, source: Ids) -> None:
-    """Raise a row to the running maximum of a source."""
-    value = 0
-    for x in range(len(row)):
-        value = max(value, source[x])
-        row[x] = max(row[x], value)
+@helper
+def _close_row(t: Table, row: Ids, uppers: Ids, h: int) -> None:
+    """Write the row into the table, and list it in the tiles where it may be an upper part."""
+    for kind in range(len(t.kinds)):
+        for tile in range(uppers.shape[1]):
+            x = tile * LANES
+            known = maximum(load(t.best, (kind, h, x)), load(t.best, (kind, h - 1, x)))
+            values = maximum(load(row, (kind, LANES + x)), splat(0))
+            store(t.best, (kind, h, x), values)
+            if greater(values, known):
+                uppers[kind, tile, 0] += 1
+                uppers[kind, tile, uppers[kind, tile, 0]] = h
 
 
 @kernel
 def fill(
-    best: Ids, kinds: Records, rules: Records, step: float, lowest: int, longest: int, budget: int
+    t: Table, row: Ids, lefts: Ids, uppers: Ids, lowest: int, narrowest: int, budget: int
 ) -> bool:
-    """Complete a table that holds the seeds. No stack is longer than `longest` cells.
+    """Fill an empty table, whose seeds are no lower and no shorter than given.
 
-    False if the joins take more work than the budget.
+    `row` is the row at work, after `LANES` cells of `NONE`. `lefts` and `uppers` are lists that
+    begin with their length. False if the joins take more work than the budget.
     """
-    rows, cells = best.shape[1:]
-    row = np.zeros((len(kinds), cells), np.int32)
-    lefts = np.zeros(row.shape, np.bool_)
-    spans = np.zeros((len(kinds), rows, longest // _TILE + 1, 2), np.int64)
-    first = lowest
-    while first < rows:
-        last = min(first + min(_BAND, lowest), rows - lowest) - 1
-        if last < first:  # nothing fits above these rows, so only the top one is needed
-            for kind in range(len(kinds)):
-                for h in range(first, rows - 1):
-                    _lift(best[kind, rows - 1], best[kind, h])
-                    best[kind, h] = row[kind]
-            first = last = rows - 1
-        for kind in range(len(kinds)):
-            if kinds[kind]["stacks"]:
-                band = best[kind, first : last + 1]
-                _stack_band(best[kind], band, first, kinds[kind]["taper"], lowest, spans[kind])
-        for h in range(first, last + 1):
-            for kind in range(len(kinds)):
-                _lift(row[kind], best[kind, h])
-            budget -= _join_row(row, lefts, h, kinds, rules[rules["tallest"] >= h * step])
-            for kind in range(len(kinds)):
-                best[kind, h] = row[kind]
-                _mark_spans(spans[kind, h], row[kind], best[kind, h - 1], longest)
+    rows, band = t.best.shape[1], min(_BAND, lowest)
+    for h in range(lowest, rows):
+        stride = min(LANES, narrowest)  # a cell rests only on cells at least so far before it
+        for kind in range(len(t.kinds)):
+            if t.kinds[kind]["stacks"] and (h - lowest) % band == 0:
+                _stack_band(t, kind, h, min(h + band, rows) - 1, lowest, uppers)
+            if t.least[kind, h]:
+                stride = max(1, min(stride, t.least[kind, h] - 1))
+        _open_row(t, row, lefts, h)
+        for x in range(0, t.cells, stride):
+            for kind in range(len(t.kinds)):
+                start, end = max(x, t.least[kind, h]), min(x + stride, t.cells)
+                if start < end:
+                    budget -= _join(t, row, lefts, kind, h, start, end - start)
+        _close_row(t, row, uppers, h)
         if budget < 0:
             return False
-        first = last + 1
     return True
 
 
+@helper
+def _division(t: Table, kind: int, h: int, x: int, value: int) -> tuple[int, ...]:
+    """A cut that gives a place this value, and each part's kind, row and cell; cell -1 is empty."""
+    best = t.best
+    for index in range(len(t.rules)):
+        rule = t.rules[index]
+        if rule["kind"] != kind or h * t.step > rule["tallest"]:
+            continue
+        a, b = np.int64(rule["a"]), np.int64(rule["b"])
+        end = x + math.floor(rule["overlap"] * h + FIT)
+        least_a, least_b = t.least[a, h], t.least[b, h]
+        if 0 < least_a <= end and best[b, h, end - least_a] == value:
+            return rule["cut"], a, h, -1, b, h, end - least_a
+        if 0 < least_b <= end and best[a, h, end - least_b] == value:
+            return rule["cut"], a, h, end - least_b, b, h, -1
+        total = value + (t.angled_cut if rule["angled"] else t.straight_cut)
+        for left in range(least_a, end - least_b + 1):
+            first, second = best[a, h, np.uint64(left)], best[b, h, np.uint64(end - left)]
+            if first + second == total and first and second:
+                return rule["cut"], a, h, left, b, h, end - left
+    x = min(x, t.longest)
+    for low in range(h - 1, 0, -1):
+        above = x - t.least[kind, low]
+        if above > 0 and best[kind, h - low, above]:
+            first = best[kind, low, x]
+            if first and first + best[kind, h - low, above] == value + t.straight_cut:
+                return STACK, kind, low, x, kind, h - low, above
+    raise AssertionError
+
+
+@helper
+def _place(t: Table, kind: int, h: int, x: int) -> int:
+    """The flat index of the lowest, and then shortest, place that has the same value."""
+    value = t.best[kind, h, x]
+    while t.best[kind, h - 1, x] == value:
+        h -= 1
+    while t.best[kind, h, x - 1] == value:
+        x -= 1
+    return int((kind * t.best.shape[1] + h) * t.best.shape[2] + x)
+
+
 @kernel
-def steps(best: Ids) -> Ids:
-    """The kind, row and cell of each place where the table rises in both directions."""
-    found = [(0, 0, 0)]
-    for kind in range(len(best)):
-        for h in range(1, best.shape[1]):
-            row, below = best[kind, h], best[kind, h - 1]
-            for x in range(1, len(row)):
-                if row[x] > below[x] and row[x] > row[x - 1]:
-                    found.append((kind, h, x))
-    return np.array(found, np.int32)[1:]
+def explain(
+    t: Table, places: Ints, values: Ids, count: int, known: int, nodes: Records, first: int
+) -> int:
+    """Write the nodes, from `first` on, that give so many places (flat indices) their values.
+
+    A part is looked up among the `known` first places, which are sorted, or else added to them.
+    Returns how many nodes there are, or -1 if there is no room for them.
+    """
+    at, (_, rows, width) = 0, t.best.shape
+    while at < count:
+        if count + 2 > len(places):
+            return -1
+        kind, h, x = places[at] // width // rows, places[at] // width % rows, places[at] % width
+        node, value, seeded = nodes[first + at], values[at], False
+        for index in range(t.first_seed[h], t.first_seed[h + 1]):
+            seed = t.seeds[index]
+            if seed["value"] == value and seed["kind"] == kind and seed["x"] <= x:
+                nodes[first + at], seeded = nodes[seed["node"]], True
+        at += 1
+        if seeded:
+            continue
+        way = _division(t, kind, h, x, value)
+        node["made"], node["shape"], node["value"] = way[0], t.kinds[kind]["shape"], value
+        node["length"], node["height"] = x * t.step, h * t.step
+        for side in 1, 4:
+            part = 0
+            if way[side + 2] >= 0:
+                place = _place(t, way[side], way[side + 1], way[side + 2])
+                low, high = 0, known
+                while low < high:
+                    middle = (low + high) // 2
+                    low, high = (middle + 1, high) if places[middle] < place else (low, middle)
+                if low == known:
+                    low, count = count, count + 1
+                    places[low], values[low] = (
+                        place,
+                        t.best[way[side], way[side + 1], way[side + 2]],
+                    )
+                part = first + low
+            node["a"], node["b"] = (part, 0) if side == 1 else (node["a"], part)
+    return count

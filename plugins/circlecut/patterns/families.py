@@ -10,64 +10,64 @@ from circlecut.patterns.blocks import Blocks, Frame, Grammar, Join
 from circlecut.patterns.geometry import LEAN
 from circlecut.patterns.shapes import (
     ISOSCELES,
-    PARALLELOGRAM,
     RECTANGLE,
     SHAPES,
     Shape,
     halves,
 )
+from circlecut.patterns.strips import Strips
 
-Family = Callable[[Blocks, Frame], Blocks]
+Family = Callable[[Strips, Frame], Blocks]
 
 _ALL_KINDS = tuple(range(len(SHAPES)))
-_RECTANGLE_KIND = SHAPES.index(RECTANGLE)
 
 
-def t_shape(strips: Blocks, frame: Frame) -> Blocks:
+def t_shape(strips: Strips, frame: Frame) -> Blocks:
     """One straight cut, with strips along the sheet on one side and across it on the other."""
     along, across, whole = range(3)
     joins = Join(across, across, across, 0.0), Join(along, across, whole, 0.0)
-    strips = strips.of(RECTANGLE)
-    seeds = strips.as_kind(along) + strips.turned().as_kind(across)
-    return frame.grow(seeds, Grammar((RECTANGLE,) * 3, (along,), joins)).as_kind(_RECTANGLE_KIND)
+    seeds = strips.level.of(RECTANGLE).as_kind(along) + strips.upright.as_kind(across)
+    return frame.grow(seeds, Grammar((RECTANGLE,) * 3, (along,), joins))
 
 
-def straight_tree(strips: Blocks, frame: Frame) -> Blocks:
+def straight_tree(strips: Strips, frame: Frame) -> Blocks:
     """Any guillotine tree of straight cuts."""
-    strips = strips.of(RECTANGLE)
-    grammar = Grammar((RECTANGLE,), (0,), (Join(0, 0, 0, 0.0),))
-    return frame.grow((strips + strips.turned()).as_kind(0), grammar).as_kind(_RECTANGLE_KIND)
+    seeds = (strips.level.of(RECTANGLE) + strips.upright).as_kind(0)
+    return frame.grow(seeds, Grammar((RECTANGLE,), (0,), (Join(0, 0, 0, 0.0),)))
 
 
-def angled_tree(strips: Blocks, frame: Frame) -> Blocks:
+def angled_tree(strips: Strips, frame: Frame) -> Blocks:
     """Any guillotine tree of straight cuts, and of cuts at 60° to the frame's length."""
     grammar = Grammar(SHAPES, _ALL_KINDS, _joins(SHAPES, (0.0, LEAN, -LEAN)))
-    return frame.grow(strips + strips.turned(), grammar).of(RECTANGLE)
+    return frame.grow(strips.level + strips.upright + strips.slanted, grammar).of(RECTANGLE)
 
 
-def angled_both_ways(strips: Blocks, frame: Frame) -> Blocks:
+def angled_both_ways(strips: Strips, frame: Frame) -> Blocks:
     """The same, where any rectangle may have its 60° cuts against its other side."""
-    return angled_tree(strips + angled_tree(strips, frame.turned()), frame)
+    others = angled_tree(strips, frame.turned().inner())
+    return angled_tree(
+        Strips(strips.level + others, others.turned() + strips.upright, strips.slanted), frame
+    )
 
 
 def staged(stages: int, angled: bool) -> Family:
     """Trees of at most so many stages: each grows chains of parallel cuts from the one before."""
     shapes = tuple(s for s in SHAPES if s is not ISOSCELES) if angled else (RECTANGLE,)
-    level, upright, slanted = (
+    grammars = [
         Grammar(SHAPES, _ALL_KINDS, ()),
         Grammar(SHAPES, (), _joins(shapes, (0.0,))),
         Grammar(SHAPES, (), _joins(shapes, (LEAN, -LEAN))),
-    )
+    ][: 2 + angled]
 
-    def family(strips: Blocks, frame: Frame) -> Blocks:
-        strips, blocks = strips.of(*shapes), strips.of()
+    def family(strips: Strips, frame: Frame) -> Blocks:
+        blocks = none = strips.level.of()
         for stage in range(stages):
-            # A strip takes a stage along its rows, to get its width, and one for each corner.
-            fresh, earlier = strips.where(strips.records["corners"] == stage), blocks
-            blocks = frame.grow(earlier + fresh, level)
-            blocks += frame.grow(earlier + fresh.of(RECTANGLE).turned(), upright)
-            if angled:
-                blocks += frame.grow(earlier + fresh.of(PARALLELOGRAM).turned(), slanted)
+            earlier, blocks = blocks, none
+            own_frame = frame if stage == stages - 1 else frame.inner()
+            for grammar, seeds in zip(grammars, strips, strict=False):
+                # A strip takes a stage along its rows, to get its width, and one for each corner.
+                fresh = seeds.where(seeds.nodes["b"] == stage).of(*shapes)
+                blocks += own_frame.grow(earlier + fresh, grammar)
         return blocks.of(RECTANGLE)
 
     return family

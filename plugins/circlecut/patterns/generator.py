@@ -7,15 +7,16 @@ two strips. Trims come on top when the layout is sheared, so the count is never 
 for any of the three kinds, and no pattern is worth more in the shop than in the search.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from circlecut.model import Sheet
-from circlecut.patterns.layout import Effort, Layout, parting
+from circlecut.model import FIT, Sheet
+from circlecut.patterns.layout import Effort, Layout
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -51,27 +52,26 @@ class Size(NamedTuple):
     shortest: float | None = None
     per_mm: float = 0.0
 
+    def taken(self, used: float) -> float:
+        """The length that a layout takes which reaches so far."""
+        if self.shortest is None:
+            return self.sheet.length
+        return min(math.ceil(max(used, self.shortest) - FIT), self.sheet.length)
+
 
 @dataclass(frozen=True)
 class Request:
     """Find at `most` so many layouts of each size.
 
     A disc of blank `i` is worth `values[i]`; with `needs`, only the first `needs[i]` discs are.
-    Of two layouts that are worth the same, the one with less effort wins even without charges.
+    Of two equal layouts in the same space, the one with less effort wins even without charges.
     """
 
-    sizes: Sequence[Size] | Any
+    sizes: Sequence[Size]
     values: Floats
-    charges: Charges | Any = FREE
+    charges: Charges = FREE
     most: int = 1
     needs: Ints | None = None
-    tidy: bool = False
-
-    def __post_init__(self) -> None:
-        if isinstance(self.sizes, Sheet):  # the call for one sheet and its floor
-            floor = 0.0 if isinstance(self.charges, Charges) else self.charges
-            object.__setattr__(self, "sizes", [Size(self.sizes, floor)])
-            object.__setattr__(self, "charges", Charges())
 
 
 class Candidate(NamedTuple):
@@ -86,22 +86,6 @@ class Candidate(NamedTuple):
     effort: Effort
     worth: float
     layout: Callable[[], Layout | None]
-
-
-def size_by_size(
-    request: Request,
-    find: Callable[[Sheet, float], list[tuple[tuple[int, ...], Callable[[], Layout | None]]]],
-) -> list[Candidate]:
-    found = []
-    for index, size in enumerate(request.sizes):
-        own, length = [], size.sheet.length
-        for discs, layout in find(size.sheet, size.floor + size.per_mm * length):
-            effort = parting(layout()) if any(request.charges) else Effort()
-            counted = discs if request.needs is None else np.minimum(discs, request.needs)
-            worth = request.values @ counted - request.charges.of(effort) - size.per_mm * length
-            own.append(Candidate(index, length, discs, effort, float(worth), layout))
-        found += sorted(own, key=lambda c: -c.worth) if any(request.charges) else own
-    return found
 
 
 class Generator(Protocol):

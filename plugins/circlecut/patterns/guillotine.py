@@ -1,39 +1,40 @@
 """The generator for any family in `families`."""
 
 import math
-from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from circlecut.model import Sheet
+from circlecut.model import FIT, Sheet
 from circlecut.patterns import dense, sparse
-from circlecut.patterns.blocks import BLOCK, Blocks, Frame, size_of
+from circlecut.patterns.blocks import Blocks, Frame, Goal, Limits
 from circlecut.patterns.families import Family
-from circlecut.patterns.generator import Candidate, Ints, Request, size_by_size
-from circlecut.patterns.geometry import Motion
-from circlecut.patterns.shapes import SHAPES
+from circlecut.patterns.forest import Forest, Ids
+from circlecut.patterns.generator import Candidate, Request, Size
+from circlecut.patterns.layout import Effort
 from circlecut.patterns.strips import Catalogue
-from circlecut.patterns.trees import Single, Tree
+from circlecut.patterns.trees import lay_out
 
 _FULL_SHEET = 2**29
 """Values are whole numbers, so that equal discs are worth the same in any order of adding. This
-is what a sheet would be worth if its whole area were the most valuable disc."""
+is what the largest sheet would be worth if its whole area were the most valuable disc."""
+
+_LEAST_CHARGES = 1, 2, 1
+"""What makes the plainer of two equal layouts win."""
+
+_SAME = 256
+"""Values that differ by no more have the same discs, or as good as."""
 
 _MOST_CELLS = 5_000_000
-_STRIP_PENALTY = 16
-_TAPERS = np.array([shape.taper for shape in SHAPES])
 
 
 @dataclass(frozen=True)
 class Guillotine:
-    """Searches a family on a grid of `step` mm: exhaustively, unless a `hope` is given.
+    """Searches a family on a grid of `step` mm: exhaustively, unless a `hope` (see `Frame`) is given.
 
-    `hope` is how good the rest of a sheet is assumed to be when a block is judged: 0 is just good
-    enough to reach the floor, and 1 is as good as the best strip. The exhaustive search counts
-    every disc, needed or not.
+    The exhaustive search heeds the needs only within each strip.
     """
 
     catalogue: Catalogue
@@ -43,97 +44,105 @@ class Guillotine:
 
     def step_on(self, sheet: Sheet) -> float:
         """The step, within what memory allows and below the width of any strip."""
-        narrowest = 2 * min(map(self.catalogue.rules.clearance, self.catalogue.blanks))
         coarsening = math.ceil(math.sqrt(sheet.area / _MOST_CELLS))
-        return float(min(self.step * coarsening, 0.99 * narrowest))
+        return float(min(self.step * coarsening, 0.99 * self.catalogue.narrowest))
 
     def __call__(self, request: Request) -> list[Candidate]:
-        return size_by_size(request, partial(self._find, request))
+        found = [c for group in self._groups(request.sizes) for c in self._search(request, group)]
+        return sorted(found, key=lambda candidate: (candidate.size, -candidate.worth))
 
-    def _find(self, request: Request, sheet: Sheet, least: float) -> list[Any]:
-        rules = self.catalogue.rules
-        length, width = map(float, rules.usable(sheet))
-        areas = np.array([blank.area for blank in self.catalogue.blanks])
-        needs = np.full(len(areas), _FULL_SHEET) if request.needs is None else request.needs
-        wanted = request.values * (needs > 0)
-        if min(length, width) <= 0 or wanted.max() <= 0:
-            return []
-        scale = _FULL_SHEET / ((wanted / areas).max() * sheet.area)
+    def _groups(self, sizes: Sequence[Size]) -> list[list[int]]:
+        """The sizes that share a table: those of one step, while the table stays worth its area."""
+        groups: list[tuple[float, float, float, list[int]]] = []
+        for index in sorted(range(len(sizes)), key=lambda index: -sizes[index].sheet.area):
+            sheet = sizes[index].sheet
+            if min(self.catalogue.rules.usable(sheet)) <= 0:
+                continue
+            for at, (step, length, width, members) in enumerate(groups):
+                box = max(length, sheet.length), max(width, sheet.width)
+                if step == self.step_on(sheet) and math.prod(box) <= length * width + sheet.area:
+                    if math.prod(box) <= 1.5 * sizes[members[0]].sheet.area:
+                        groups[at] = step, *box, [*members, index]
+                        break
+            else:
+                groups.append((self.step_on(sheet), sheet.length, sheet.width, [index]))
+        return [members for *_box, members in groups]
+
+    def _search(self, request: Request, group: list[int]) -> Iterator[Candidate]:
+        catalogue, largest = self.catalogue, request.sizes[group[0]].sheet
+        needs = np.full(len(catalogue.areas), _FULL_SHEET)
+        needs = needs if request.needs is None else np.minimum(request.needs, needs)
+        wanted = np.maximum(request.values, 0) * (needs > 0)
+        if not wanted.any():
+            return
+        scale = _FULL_SHEET / ((wanted / catalogue.areas).max() * largest.area)
         values = np.rint(np.minimum(wanted * scale, _FULL_SHEET)).astype(np.int64)
-        floor = int(min(least * scale, _FULL_SHEET))
-        limited = np.flatnonzero((values > 0) & (needs * areas < length * width) & bool(self.hope))
-        corners = self.catalogue.corner_blanks(values)
-        straight, angled, strip = (int(charge * scale) for charge in request.charges)
-        corners[values[corners] <= angled + strip] = -1
-        charge = (
-            (strip + straight, strip + angled) if strip else (request.tidy * _STRIP_PENALTY,) * 2
+        straight, angled, strip = (
+            max(int(min(charge * scale, _FULL_SHEET)), least)
+            for charge, least in zip(request.charges, _LEAST_CHARGES, strict=True)
         )
-        floor -= straight
-        seeds = self._seeds(values, corners, limited, needs[limited], charge)
-        if rules.max_stages:  # a corner costs a stage, so a strip may be better off without
-            seeds += self._seeds(values, np.full_like(corners, -1), limited, needs[limited], charge)
-        par = floor / (length * width)
+        strips, used = catalogue.sow(values, needs, (straight, angled, strip))
+        limited = used & catalogue.binding(request)
         frame = Frame(
             dense.grow if self.hope is None else sparse.grow,
-            length,
-            width,
-            step=self.step_on(sheet),
-            blade=float(rules.blade_length or math.inf),
-            floor=floor,
-            density=par + (self.hope or 0) * (_best_density(seeds) - par),
-            needs=needs[limited],
-            values=values[limited],
+            tuple(self._goal(request.sizes[index], scale) for index in group),
+            step=self.step_on(largest),
+            blade=float(catalogue.rules.blade_length or math.inf),
+            cuts=(straight, angled),
+            hope=self.hope or 0.0,
+            limits=Limits(
+                np.where(limited, np.cumsum(limited) - 1, -1),
+                needs[limited].astype(np.int32),
+                values[limited].astype(np.int32),
+            ),
+            most=request.most,
         )
-        return self._best(self.family(seeds, frame), floor, request.most)
+        roots = _best(self.family(strips, frame), frame)
+        sizes = [index for index, own in zip(group, roots, strict=True) for _root in own]
+        forest = strips.level.forest
+        yield from self._candidates(request, forest, np.concatenate(roots), sizes, needs)
 
-    def _seeds(
-        self, values: Ints, corners: Ints, limited: Ints, needs: Ints, charge: tuple[int, int]
-    ) -> Blocks:
-        catalogue = self.catalogue
-        useful = np.flatnonzero(values[catalogue.blank] > 0)
-        blank, discs = catalogue.blank[useful], catalogue.discs[useful]
-        corners = corners[useful]
-        held = (blank[:, None] == limited) * discs[:, None]
-        for corner in corners.T:
-            held += corner[:, None] == limited
-        counted = np.minimum(held, needs)
+    def _goal(self, size: Size, scale: float) -> Goal:
+        length, width = map(float, self.catalogue.rules.usable(size.sheet))
+        trim = size.sheet.length - length
+        shortest = min(max(size.taken(0.0) - trim, 0.0), length)
+        floor = (size.floor + size.per_mm * trim) * scale - _SAME
+        return Goal(length, width, floor, shortest, size.per_mm * scale)
 
-        records = np.zeros(len(useful), BLOCK)
-        records["kind"] = catalogue.shape[useful]
-        records["length"], records["height"] = catalogue.length[useful], catalogue.height[useful]
-        records["corners"] = (corners >= 0).sum(axis=1)
-        records["value"] = (
-            values[blank] * discs
-            + np.append(values, 0)[corners].sum(axis=1)
-            - (held - counted) @ values[limited]
-            - charge[0]
-            - charge[1] * records["corners"].astype(np.int64)
-        ).clip(0, _FULL_SHEET)
-
-        def tree(i: int) -> Tree:
-            yields = Counter(corner for corner in corners[i].tolist() if corner >= 0)
-            yields[int(blank[i])] += int(discs[i])
-            strip = partial(catalogue.lay_out, useful[i], corners[i].tolist())
-            return Single(SHAPES[records[i]["kind"]], *size_of(records[i]), yields, strip)
-
-        return Blocks(records, counted.astype(np.int32), tree)
-
-    def _best(self, found: Blocks, floor: int, most: int) -> list[Any]:
-        records = found.records
-        order = np.flatnonzero(records["value"] > floor)
-        order = order[np.lexsort((records["length"][order], -records["value"][order]))]
-        distinct = np.diff(records["value"][order], prepend=0) != 0
-        trim = self.catalogue.rules.edge_trim
-        return [
-            (
-                tuple(tree.discs.get(blank, 0) for blank in range(len(self.catalogue.blanks))),
-                partial(tree.lay_out, Motion(origin=(trim, trim))),
-            )
-            for tree in map(found.tree, order[distinct][:most].tolist())
-        ]
+    def _candidates(
+        self, request: Request, forest: Forest, roots: Ids, sizes: list[int], needs: Ids
+    ) -> Iterator[Candidate]:
+        """Where work is charged for, strips that yield only a surplus are left out."""
+        enough = needs if any(request.charges) else np.full_like(needs, _FULL_SHEET)
+        trees = forest.unfold(roots, np.arange(len(needs)), enough.astype(np.int32))
+        worths = np.minimum(trees.discs, needs) @ request.values - trees.efforts @ request.charges
+        starts, nodes = trees.starts.tolist(), trees.nodes[: trees.starts[-1]].copy()
+        lengths = nodes["length"][starts[:-1]] + 2 * self.catalogue.rules.edge_trim
+        rows = (array.tolist() for array in (lengths, trees.discs, trees.efforts, worths))
+        seen = set()
+        for i, (index, used, discs, effort, worth) in enumerate(zip(sizes, *rows, strict=True)):
+            size, key = request.sizes[index], (index, discs := tuple(discs))
+            length = size.taken(used)
+            worth -= size.per_mm * length
+            if worth > size.floor and key not in seen:
+                seen.add(key)
+                layout = partial(lay_out, self.catalogue, nodes[starts[i] : starts[i + 1]])
+                yield Candidate(index, length, discs, Effort(*effort), worth, layout)
 
 
-def _best_density(seeds: Blocks) -> float:
-    length, height = seeds.records["length"], seeds.records["height"]
-    areas = (length - _TAPERS[seeds.records["kind"]] * height / 2) * height
-    return float((seeds.records["value"] / areas).max(initial=0))
+def _best(found: Blocks, frame: Frame) -> list[Ids]:
+    """For each goal, the blocks that pay the most, and of equals the shortest."""
+    nodes = found.forest.nodes
+    least = min(goal.floor + goal.per_mm * goal.shortest for goal in frame.goals)
+    ids = found.ids[nodes["value"][found.ids] > least]
+    lengths, heights, values = (nodes[field][ids] for field in ("length", "height", "value"))
+    best = []
+    for goal in frame.goals:
+        gains = values - (goal.floor + goal.per_mm * np.maximum(lengths, goal.shortest))
+        fits = (lengths <= goal.length + FIT) & (heights <= goal.height + FIT)
+        order = np.flatnonzero(fits & (gains > 0))
+        order = order[np.lexsort((lengths[order], -gains[order]))]
+        distinct = np.ones(len(order), np.bool_)
+        distinct[1:] = gains[order[:-1]] - gains[order[1:]] > _SAME
+        best.append(ids[order[distinct][: frame.most]])
+    return best

@@ -1,26 +1,57 @@
-"""The decorator that compiles a kernel."""
+"""The decorators that compile a kernel.
 
-from collections.abc import Callable
+Kernels allocate nothing: their callers bring all memory. So they need no reference counts, and
+none of numba's array library, which is what takes long to compile.
+"""
+
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-def _compile(function: Function, **options: object) -> Function:
-    njit: Any = numba.njit
-    try:
-        return cast(Function, njit(function, cache=True, nogil=True, **options))
-    except RuntimeError:  # numba found no writable folder for its cache
-        return cast(Function, njit(function, nogil=True, **options))
+_njit: Any = partial(numba.njit, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+_kernels: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and cache on disk. The cache only notices changes to the same file."""
-    return _compile(function)
+    """Compile on first use, and cache on disk.
+
+    The cache only notices changes to the kernel's own file, so the numbers that the file imports
+    become part of the kernel's name.
+    """
+    numbers = [value for value in function.__globals__.values() if isinstance(value, int | float)]
+    function.__qualname__ += f"_{zlib.crc32(repr(numbers).encode()):x}"
+    try:
+        compiled = _njit(function, cache=True, nogil=True)
+    except RuntimeError:  # numba found no writable folder for its cache
+        compiled = _njit(function, nogil=True)
+    _kernels.append(compiled)
+    return cast(Function, compiled)
 
 
-def lean_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so can do without reference counts on its arrays."""
-    return _compile(function, _nrt=False, forceinline=True, error_model="numpy")
+def helper(function: Function) -> Function:
+    """A part of a kernel, which Python cannot call."""
+    return cast(Function, _njit(function, no_cpython_wrapper=True, forceinline=True))
+
+
+@contextmanager
+def announcing(progress: Callable[[str], None]) -> Iterator[None]:
+    """Tell of each kernel that has to be compiled, and of none that the cache holds."""
+
+    class Announcer(event.Listener):
+        def on_start(self, started: Any) -> None:
+            if started.data["dispatcher"] in _kernels:
+                step = 1 + sum(bool(compiled.signatures) for compiled in _kernels)
+                progress(f"compiling the pattern search, once only: step {step} of {len(_kernels)}")
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
 from circlecut.model import Blank, Method, Problem, ProblemError, Sheet, ShopRules
 from circlecut.patterns import families
 from circlecut.patterns.families import Family
-from circlecut.patterns.generator import Generator, Request, Size
+from circlecut.patterns.generator import Candidate, Generator, Request, Size
 from circlecut.patterns.guillotine import Guillotine
-from circlecut.patterns.paper import ThreeSegments
+from circlecut.patterns.jit import announcing
+from circlecut.patterns.paper import COIL_LENGTHS, ThreeSegments
 from circlecut.patterns.strips import Catalogue
 
 _FEW_STRIPS = 300
@@ -36,6 +38,18 @@ class Generators:
     family: str
 
 
+@dataclass(frozen=True)
+class _ByNeeds:
+    """The grid is the faster search, but only the other can count discs across strips."""
+
+    grid: Guillotine
+    counting: Guillotine
+
+    def __call__(self, request: Request) -> list[Candidate]:
+        binding = self.grid.catalogue.binding(request)
+        return self.counting(request) if binding.any() else self.grid(request)
+
+
 def generators_for(problem: Problem, method: Method) -> Generators:
     rules = problem.rules
     if method == "paper" and not rules.angled_cuts:
@@ -43,36 +57,41 @@ def generators_for(problem: Problem, method: Method) -> Generators:
     strip_rules = rules if method == "best" else replace(rules, angled_cuts=False)
     catalogue = Catalogue(problem.blanks, strip_rules, [rules.usable(s) for s in problem.sizes])
     plain = Guillotine(catalogue, families.staged(1, angled=False), 32, hope=1)
-    paper = ThreeSegments(problem.blanks, rules)
     if method == "paper":
-        return Generators([paper, plain], [paper], [paper], [], "the paper's patterns")
+        paper = ThreeSegments(problem.blanks, rules)
+        lengths = f" in {COIL_LENGTHS} lengths of a coil" if problem.coils else ""
+        return Generators([paper, plain], [paper], [paper], [], f"the paper's patterns{lengths}")
 
     family, name = _family(method, rules)
+    search = partial(Guillotine, catalogue, family)
     quick: list[Generator] = [
-        Guillotine(catalogue, family, 32, hope=0.5),
-        Guillotine(catalogue, family, 8, hope=0.25),
+        _ByNeeds(search(8), search(32, hope=0.5)),
+        _ByNeeds(search(4), search(12, hope=0.25)),
     ]
     if rules.max_stages or rules.blade_length:  # what the others find may break a rule
         quick.append(plain)
-    hope = min(max(_FEW_STRIPS / len(catalogue.length), 0.2), 1)
-    slow: list[Generator] = [Guillotine(catalogue, family, 2, hope)]
-    if family is families.angled_tree:  # still affordable where tiny discs swamp the others
-        slow.append(Guillotine(catalogue, families.straight_tree, 4, hope=0.5))
-    if method == "best" and rules.angled_cuts:
-        slow.append(paper)
+    hope = min(max(_FEW_STRIPS / len(catalogue.strips), 0.2), 1)
+    slow: list[Generator] = [search(2), search(8, hope)]
     if method == "best" and (wider := _wider_family(family, rules)):
-        slow.append(Guillotine(catalogue, wider, 4, hope=0.2))
-    exhaustive = Guillotine(catalogue, family, 1)
+        slow.append(Guillotine(catalogue, wider, 8, hope=0.2))
+    exhaustive = search(1)
     step = max(map(exhaustive.step_on, problem.sizes))
-    deep: list[Generator] = [Guillotine(catalogue, family, 1, hope=0.7)]
+    deep: list[Generator] = [search(2, hope=0.7)]
     return Generators([plain], quick, [*slow, exhaustive], deep, f"{name} on a {step:.2g} mm grid")
 
 
 def compile_kernels(progress: Callable[[str], None]) -> None:
     """Compile the kernels or load them from the cache, so that no time limit pays for it."""
     problem = Problem([Blank(20, 1)], [Sheet(100, 50)])
-    for generator in generators_for(problem, "best").slow:
-        generator(Request([Size(problem.sheets[0])], np.ones(1)))
+    request = Request([Size(problem.sheets[0])], np.ones(1))
+    with announcing(progress):
+        for generator in _one_of_each(problem):
+            generator(request)
+
+
+@cache
+def _one_of_each(problem: Problem) -> list[Generator]:
+    return [generators_for(problem, "best").slow[-1], *generators_for(problem, "paper").starters]
 
 
 def _family(method: Method, rules: ShopRules) -> tuple[Family, str]:

@@ -1,18 +1,22 @@
 """The paper's three-segment patterns; `paper_kernel` has the model."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from circlecut.model import FIT, Blank, Point, Sheet, ShopRules
+from circlecut.model import FIT, Blank, Point, ShopRules
 from circlecut.patterns import paper_kernel
-from circlecut.patterns.generator import Candidate, Request, size_by_size
+from circlecut.patterns.forest import Records
+from circlecut.patterns.generator import Candidate, Charges, Floats, Request, Size
 from circlecut.patterns.geometry import LEAN, SQRT3, Motion, crossing, level
-from circlecut.patterns.layout import Layout, leaf, split
+from circlecut.patterns.layout import Effort, Layout, leaf, split
 from circlecut.patterns.shapes import PARALLELOGRAM, RECTANGLE, TRAPEZOID, Shape
+
+COIL_LENGTHS = 17
+"""The paper knows only sheets, so a range of lengths is tried in so many even steps."""
 
 _MOST_CANDIDATES = 4
 
@@ -25,10 +29,37 @@ class _Strip(NamedTuple):
 
 
 class _Segment(NamedTuple):
+    """A piece to stack strips in. Its cuts are `angled` if its base lies along a dividing cut."""
+
     shape: Shape
     base: float
-    strips: list[_Strip]
-    motion: Motion
+    height: float
+    angled: bool = False
+
+
+class _Stacker:
+    """The best stack of each segment, for one request."""
+
+    def __init__(self, strips: Records, charges: Charges) -> None:
+        self._strips, self._charges = strips, charges
+        self._stacks = np.zeros(1024, paper_kernel.STACK)
+
+    def worth(self, segment: _Segment) -> tuple[float, int]:
+        """What the segment adds after its strips, their cuts and its own; and its top stack."""
+        cut = self._charges[segment.angled]
+        task = segment.base, segment.height, segment.shape is TRAPEZOID, cut + self._charges.strip
+        while (top := paper_kernel.best_stack(self._strips, self._stacks, *task)) < 0:
+            self._stacks = np.zeros(4 * len(self._stacks), paper_kernel.STACK)
+        worth = float(self._stacks["worth"][top]) + cut - self._charges.angled_cut
+        return (worth, top) if top and worth > 0 else (0.0, 0)
+
+    def strips(self, segment: _Segment) -> list[int]:
+        """From the base up."""
+        chosen, (_worth, at) = [], self.worth(segment)
+        while at:
+            *_, at, strip = self._stacks[at].item()
+            chosen.append(strip)
+        return chosen[::-1]
 
 
 class ThreeSegments:
@@ -43,77 +74,118 @@ class ThreeSegments:
                 height = 2 * rules.clearance(blank) + (rows - 1) * blank.spacing * SQRT3 / 2
                 if height <= (rules.max_strip_width or math.inf) + FIT:
                     height = max(height, rules.min_strip_width)
-                    records.append((blank.spacing, rules.clearance(blank), rows, height, 0.0))
+                    records.append((blank.spacing, rules.clearance(blank), height, 0, 0, rows, 0))
                     owners.append(index)
         self._strips = np.array(records, paper_kernel.STRIP)
         self._owners = np.array(owners, np.int64)
 
     def __call__(self, request: Request) -> list[Candidate]:
-        return size_by_size(request, partial(self._find, request))
-
-    def _find(self, request: Request, sheet: Sheet, floor: float) -> list[Any]:
-        length, width = map(float, self._rules.usable(sheet))
-        if not 0 < width * LEAN <= length or 2 * width * LEAN > self._blade:
-            return []
         strips = self._strips.copy()
         strips["value"] = request.values[self._owners]
-        worths = paper_kernel.dividing_lines(strips, length, width, self._blade)
-        best = np.unique(worths, return_index=True)[1][::-1][: min(request.most, _MOST_CANDIDATES)]
-        return [self._candidate(strips, int(y), length, width) for y in best if worths[y] > floor]
+        stacker = _Stacker(strips, request.charges)
+        found = []
+        for index, size in enumerate(request.sizes):
+            ways = sorted(self._ways(stacker, size, request.charges), key=lambda way: -way[0])
+            for _worth, taken, y in ways[: min(request.most, _MOST_CANDIDATES)]:
+                found.append(self._candidate(request, stacker, index, taken, y))
+        return found
 
-    def _candidate(self, strips: paper_kernel.Strips, y: int, length: float, width: float) -> Any:
-        sheet = Motion(origin=(self._rules.edge_trim, self._rules.edge_trim))
-        base = y + width * LEAN
-        side = max(0.0, length - y - base)
-        between = sheet.moved(length - y, 0, x_sign=-1)
-        _, along, across = paper_kernel.segment_worths(strips, y, length, width, self._blade)
-        if along >= across:
-            middle = self._segment(strips, PARALLELOGRAM, side, width, between)
-        else:
-            sizes = 2 * width * LEAN, side * SQRT3 / 2
-            middle = self._segment(strips, PARALLELOGRAM, *sizes, between.swapped(LEAN))
-        first = self._segment(strips, TRAPEZOID, base, width, sheet)
-        segments = first, middle, first._replace(motion=sheet.moved(length, width, -1, -1))
+    def _ways(
+        self, stacker: _Stacker, size: Size, charges: Charges
+    ) -> Iterator[tuple[float, float, int]]:
+        """The worth, the length of sheet and the top of the trapezoids, of patterns that pay."""
+        steps = np.linspace(size.taken(0.0), size.sheet.length, COIL_LENGTHS).tolist()
+        width = float(self._rules.usable(size.sheet)[1])
+        for taken in dict.fromkeys(map(size.taken, steps)):
+            length = float(taken - 2 * self._rules.edge_trim)
+            if 0 < width * LEAN <= length and 2 * width * LEAN <= self._blade:
+                worths, tops = np.unique(self._worths(stacker, length, width), return_index=True)
+                for worth, y in zip(worths.tolist(), tops.tolist(), strict=True):
+                    net = worth + charges.angled_cut - size.per_mm * taken
+                    if worth and net > size.floor:
+                        yield net, taken, y
 
-        discs = [0] * len(self._blanks)
-        for segment in segments:
-            for strip in segment.strips:
+    def _segments(self, y: int, length: float, width: float) -> tuple[_Segment, ...]:
+        """One trapezoid, and the parallelogram with its strips along the sheet and along the cut."""
+        side = max(0.0, length - 2 * y - width / SQRT3)
+        return (
+            _Segment(TRAPEZOID, min(y + width / SQRT3, self._blade), width),
+            _Segment(PARALLELOGRAM, min(side, self._blade), width),
+            _Segment(PARALLELOGRAM, 2 * width / SQRT3, side * SQRT3 / 2, angled=True),
+        )
+
+    def _worths(self, stacker: _Stacker, length: float, width: float) -> Floats:
+        """worth(y) for each y that might be the best, and 0 for the others."""
+        last = math.floor((length - width / SQRT3) / 2 + FIT)
+        ends, middle = [0.0] * (last + 1), [0.0] * (last + 1)
+        best = 0.0
+        intervals = [(0, last), (0, 0), (last, last)]
+        while intervals:
+            low, high = intervals.pop()
+            if low == high:
+                end, *ways = (stacker.worth(s)[0] for s in self._segments(low, length, width))
+                ends[low], middle[low] = 2 * end, max(ways)
+                best = max(best, ends[low] + middle[low])
+            elif high - low > 1 and ends[high] + middle[low] > best * (1 + 1e-12):
+                y = (low + high) // 2
+                intervals.extend([(low, y), (y, high), (y, y)])
+        return np.add(ends, middle)
+
+    def _candidate(
+        self, request: Request, stacker: _Stacker, index: int, taken: float, y: int
+    ) -> Candidate:
+        size, trim = request.sizes[index], self._rules.edge_trim
+        length, width = float(taken - 2 * trim), float(size.sheet.width - 2 * trim)
+        end, *ways = self._segments(y, length, width)
+        middle = max(ways, key=lambda segment: stacker.worth(segment)[0])
+        segments = [(segment, self._stack(stacker, segment)) for segment in (end, middle, end)]
+
+        discs, cuts = [0] * len(self._blanks), [0, -1]
+        for segment, stack in segments:
+            cuts[segment.angled] += max(len(stack) - 1, 0)
+            cuts[1] += bool(stack)
+            for strip in stack:
                 discs[strip.blank] += sum(strip.discs_by_row)
+        effort = Effort(cuts[0], cuts[1], sum(len(stack) for _segment, stack in segments))
+        counted = discs if request.needs is None else np.minimum(discs, request.needs)
+        worth = float(request.values @ counted) - request.charges.of(effort) - size.per_mm * taken
 
         def layout() -> Layout | None:
-            lines = [sheet.line(crossing(x, -LEAN)) for x in (base, base + side)]
-            outline = sheet.points(RECTANGLE.outline(length, width))
-            return split(outline, lines, [self._lay_out(segment) for segment in segments])
+            sheet, base = Motion(origin=(trim, trim)), y + width * LEAN
+            between = sheet.moved(length - y, 0, x_sign=-1)
+            between = between.swapped(LEAN) if middle.angled else between
+            motions = sheet, between, sheet.moved(length, width, -1, -1)
+            parts = [self._lay_out(*s, m) for s, m in zip(segments, motions, strict=True)]
+            lines = [sheet.line(crossing(x, -LEAN)) for x in (base, max(base, length - y))]
+            return split(sheet.points(RECTANGLE.outline(length, width)), lines, parts)
 
-        return tuple(discs), layout
+        return Candidate(index, taken, tuple(discs), effort, worth, layout)
 
-    def _segment(
-        self, strips: paper_kernel.Strips, shape: Shape, base: float, height: float, motion: Motion
-    ) -> _Segment:
-        tapered = shape is TRAPEZOID
-        length = base = min(base, self._blade)
-        stack = []
-        for index in paper_kernel.best_stack(strips, base, height, tapered)[1]:
-            spacing, clearance, rows, strip_height, _value = strips[index].item()
+    def _stack(self, stacker: _Stacker, segment: _Segment) -> list[_Strip]:
+        length, stack = segment.base, []
+        for index in stacker.strips(segment):
+            spacing, clearance, height, _value, _worth, rows, _below = self._strips[index].item()
             count = partial(paper_kernel.row_discs, length)
-            discs = [count(row, spacing, clearance, tapered) for row in range(rows)]
-            stack.append(_Strip(int(self._owners[index]), length, strip_height, discs))
-            length -= strip_height * shape.taper
-        return _Segment(shape, base, stack, motion)
+            discs = [
+                count(row, spacing, clearance, segment.shape is TRAPEZOID) for row in range(rows)
+            ]
+            stack.append(_Strip(int(self._owners[index]), length, height, discs))
+            length -= height * segment.shape.taper
+        return stack
 
-    def _lay_out(self, segment: _Segment) -> Layout | None:
-        if not segment.strips:
+    def _lay_out(self, segment: _Segment, stack: list[_Strip], motion: Motion) -> Layout | None:
+        if not stack:
             return None
         shape, used = segment.shape, 0.0
         lines, parts = [], []
-        for strip in segment.strips:
+        for strip in stack:
             outline = shape.outline(strip.length, strip.height)
-            motion = segment.motion.moved(used * shape.left, used)
+            moved = motion.moved(used * shape.left, used)
             blank = self._blanks[strip.blank]
-            parts.append(leaf(blank.id, outline, self._centres(strip, shape), motion))
+            parts.append(leaf(blank.id, outline, self._centres(strip, shape), moved))
             used += strip.height
-            lines.append(segment.motion.line(level(used)))
-        return split(segment.motion.points(shape.outline(segment.base, used)), lines[:-1], parts)
+            lines.append(motion.line(level(used)))
+        return split(motion.points(shape.outline(segment.base, used)), lines[:-1], parts)
 
     def _centres(self, strip: _Strip, shape: Shape) -> list[Point]:
         """Every row is filled from the slanted end on the right."""

@@ -20,17 +20,19 @@ interval by its two ends. Bisection with that bound skips most y and finds the s
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from circlecut.model import FIT
-from circlecut.patterns.generator import Floats, Ints
+from circlecut.patterns.forest import Records
+from circlecut.patterns.geometry import SQRT3
 from circlecut.patterns.jit import kernel
 
-SQRT3 = math.sqrt(3)
 STRIP = np.dtype(
-    [("spacing", "f8"), ("clearance", "f8"), ("rows", "i8"), ("height", "f8"), ("value", "f8")]
+    [(name, "f8") for name in ("spacing", "clearance", "height", "value", "worth")]
+    + [("rows", "i8"), ("below", "i8")]
 )
-Strips = NDArray[np.void]
+"""While stacks grow, `below` is the next one to put the strip on, and `worth` the result, or -1."""
+
+STACK = np.dtype([("height", "f8"), ("worth", "f8"), ("below", "i8"), ("strip", "i8")])
 
 
 @kernel
@@ -45,72 +47,34 @@ def row_discs(length: float, row: int, spacing: float, clearance: float, tapered
 
 
 @kernel
-def _strip_value(strips: Strips, index: int, length: float, tapered: bool) -> float:
-    strip = strips[index]
-    discs = 0
-    for row in range(strip["rows"]):
-        discs += row_discs(length, row, strip["spacing"], strip["clearance"], tapered)
-    return float(discs * strip["value"])
-
-
-@kernel
-def best_stack(strips: Strips, base: float, height: float, tapered: bool) -> tuple[float, Ints]:
-    """The worth of a segment, and its strips from the base up."""
-    stacks = [(0.0, 0.0, -1, -1)]  # height, worth, the stack below, the strip on top
-    below = np.zeros(len(strips), np.int64)  # for each strip, the next stack to put it on
-    worth = np.array([_strip_value(strips, s, base, tapered) for s in range(len(strips))])
-    while True:
+def best_stack(
+    strips: Records, stacks: Records, base: float, height: float, tapered: bool, charge: float
+) -> int:
+    """Grow `stacks` from the empty one at 0. The index of the best, or -1 if they run out."""
+    for s in range(len(strips)):
+        strips[s]["below"], strips[s]["worth"] = 0, -1.0
+    for best in range(len(stacks) - 1):
         lowest, top = -1, height + FIT
         for s in range(len(strips)):
-            while below[s] < len(stacks):
-                used, worth_below = stacks[below[s]][:2]
-                if worth[s] < 0:
-                    length = base - used / SQRT3 if tapered else base
-                    worth[s] = worth_below + _strip_value(strips, s, length, tapered)
-                if used + strips[s]["height"] > top:
+            strip = strips[s]
+            while strip["below"] <= best:
+                below = stacks[strip["below"]]
+                if below["height"] + strip["height"] > top:
                     break
-                if worth[s] > stacks[-1][1] * (1 + 1e-12):
-                    lowest, top = s, used + strips[s]["height"]
+                if strip["worth"] < 0:
+                    length, discs = base - below["height"] / SQRT3 if tapered else base, 0
+                    for row in range(strip["rows"]):
+                        discs += row_discs(
+                            length, row, strip["spacing"], strip["clearance"], tapered
+                        )
+                    strip["worth"] = below["worth"] + discs * strip["value"] - charge
+                if strip["worth"] > stacks[best]["worth"] * (1 + 1e-12):
+                    lowest, top = s, below["height"] + strip["height"]
                     break
-                below[s] += 1
-                worth[s] = -1.0
+                strip["below"], strip["worth"] = strip["below"] + 1, -1.0
         if lowest < 0:
-            break
-        stacks.append((top, worth[lowest], below[lowest], lowest))
-    chosen, at = [], len(stacks) - 1
-    while at > 0:
-        chosen.append(stacks[at][3])
-        at = stacks[at][2]
-    return stacks[-1][1], np.array(chosen[::-1], np.int64)
-
-
-@kernel
-def segment_worths(strips: Strips, y: int, length: float, width: float, blade: float) -> Floats:
-    """One trapezoid, and the parallelogram with its strips along the sheet and along the cut."""
-    side = max(0.0, length - 2 * y - width / SQRT3)
-    return np.array(
-        [
-            best_stack(strips, min(y + width / SQRT3, blade), width, True)[0],
-            best_stack(strips, min(side, blade), width, False)[0],
-            best_stack(strips, 2 * width / SQRT3, side * SQRT3 / 2, False)[0],
-        ]
-    )
-
-
-@kernel
-def dividing_lines(strips: Strips, length: float, width: float, blade: float) -> Floats:
-    """worth(y) for each y that might be the best, and 0 for the others."""
-    last = math.floor((length - width / SQRT3) / 2 + FIT)
-    ends, middle = np.zeros(last + 1), np.zeros(last + 1)
-    best = 0.0
-    intervals = [(0, last), (0, 0), (last, last)]
-    while intervals:
-        low, high = intervals.pop()
-        if low == high:
-            worths = segment_worths(strips, low, length, width, blade)
-            ends[low], middle[low] = 2 * worths[0], max(worths[1], worths[2])
-            best = max(best, ends[low] + middle[low])
-        elif high - low > 1 and ends[high] + middle[low] > best * (1 + 1e-12):
-            y = (low + high) // 2
-            intervals.extend([(low, y), (y, high), (y, y)])
-    return ends + middle
+            return best
+        new = stacks[best + 1]
+        new["height"], new["worth"] = top, strips[lowest]["worth"]
+        new["below"], new["strip"] = strips[lowest]["below"], lowest
+    return -1

@@ -1,73 +1,141 @@
-"""Grows blocks with `sparse_kernel`."""
+"""Grows blocks with `sparse_kernel`, on a grid that has a line along each goal's edge."""
 
 import math
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from circlecut.model import FIT
 from circlecut.patterns import sparse_kernel
-from circlecut.patterns.blocks import BLOCK, STACK, Blocks, Frame, Grammar, combine, size_of
-from circlecut.patterns.generator import TooCostlyError
-from circlecut.patterns.sparse_kernel import EMPTY, NODE, SEED
-from circlecut.patterns.trees import Tree
+from circlecut.patterns.blocks import Blocks, Frame, Grammar, tables
+from circlecut.patterns.generator import Floats, TooCostlyError
+from circlecut.patterns.sparse_kernel import OFFER, TRIFLE, Indices, Search
 
-_BUDGET = 60_000_000
+_BUDGET = 150_000_000
 """The most pairs of blocks that one search may try: a second or so, but the same everywhere."""
 
 _MOST_BLOCKS = 1_000_000
+_MOST_COUNTS = 40_000_000
+
+
+class _Axis(NamedTuple):
+    """Where each cell ends, the goal's side that ends in it (or 0), and the cell of each tick.
+
+    One more cell, which has no end, takes all that is too large.
+    """
+
+    ends: Floats
+    sides: Floats
+    cell_of: Indices
+
+    def cells(self, sizes: Floats, ticks: float) -> Indices:
+        return self.cell_of[(sizes * ticks + (1 - FIT)).astype(np.int64)]
 
 
 def grow(seeds: Blocks, grammar: Grammar, frame: Frame) -> Blocks:
-    """Good blocks of exact sizes, and runners-up that beat the floor."""
+    """Good blocks of exact sizes, and runners-up that beat a goal's floor."""
     search = _prepare(seeds, grammar, frame)
-    if not sparse_kernel.grow(search):
+    used = sparse_kernel.grow(search, seeds.kinds, np.zeros(len(grammar.shapes)), _BUDGET)
+    if not used:
         raise TooCostlyError
-    used = search.totals[sparse_kernel.USED]
-    nodes = search.blocks[:used].copy()
-    records = np.zeros(used, BLOCK)
-    for field in "length", "height", "value", "kind":
-        records[field] = nodes[field]
-
-    @cache
-    def tree(index: int) -> Tree:
-        node = nodes[index]
-        if node["made"] == SEED:
-            return seeds.tree(node["a"])
-        parts = [] if node["made"] == EMPTY else [tree(node["a"]), tree(node["b"])]
-        return combine(grammar, node["kind"], max(node["made"], STACK), size_of(node), parts)
-
-    return Blocks(records, search.discs[:used].copy(), tree)
+    first, end = seeds.forest.keep(used)
+    return Blocks.at(seeds.forest, first + 1, end)
 
 
-def _prepare(seeds: Blocks, grammar: Grammar, frame: Frame) -> sparse_kernel.Search:
-    kinds = len(grammar.shapes)
-    rows = math.ceil((frame.height - FIT) / frame.step) + 1
-    cells = math.ceil(frame.length / frame.step) + 3  # spare cells take joins that gain no length
-    capacity = min((rows + 1) * cells * kinds, _MOST_BLOCKS)
-    kind_table, rule_table = grammar.tables(frame.blade)
-    return sparse_kernel.Search(
+def _prepare(seeds: Blocks, grammar: Grammar, frame: Frame) -> Search:
+    kinds, rules = tables(grammar, frame.blade)
+    ticks = 1 / min(frame.step, 1.0)
+    lengths, heights = ([goal[side] for goal in frame.goals] for side in (0, 1))
+    reach = 3 * (frame.length + frame.height) + 2 * frame.step
+    along, up = (_axis(tuple(sides), frame.step, ticks, reach) for sides in (lengths, heights))
+    grid = len(kinds), len(up.ends) + 1, len(along.ends) + 1
+
+    nodes = seeds.nodes
+    tapers = kinds["taper"][seeds.kinds]
+    areas = (nodes["length"] - tapers * nodes["height"] / 2) * nodes["height"]
+    density, slacks, floors = _hopes(frame, float((nodes["value"] / areas).max(initial=0)))
+    corners = up.cells(np.array(heights), ticks), along.cells(np.array(lengths), ticks)
+    slack = _best_beyond(grid[1:], corners, slacks)
+
+    # No block of a cell is smaller than its near corner, so none below this is promising.
+    low, short = np.append(0, up.ends)[:, None], np.append(0, along.ends)
+    slants = kinds["taper"][:, None, None] * low / 2
+    bars = (short - slants) * (density * low) - (slack + TRIFLE * reach)
+
+    limited = len(frame.limits.needs)
+    capacity = min(math.prod(grid) + 1, _MOST_BLOCKS, _MOST_COUNTS // (limited + 1))
+    counted = np.full(limited, 2**30, np.int32)
+    roots = seeds.ids if limited else seeds.ids[:0]
+    seed_discs = seeds.forest.unfold(roots, frame.limits.columns, counted).discs
+    blocks, discs = seeds.forest.room(capacity), np.empty((capacity, limited), np.int32)
+    blocks[0], discs[0] = seeds.forest.nodes[0], 0
+    return Search(
         length=frame.length,
         height=frame.height,
-        step=frame.step,
         blade=frame.blade,
-        floor=frame.floor,
-        density=frame.density,
-        budget=_BUDGET,
-        kinds=kind_table,
-        rules=rule_table,
-        seeds=seeds.records,
-        seed_discs=seeds.discs,
-        needs=frame.needs,
-        values=frame.values,
-        blocks=np.empty(capacity, NODE),
-        discs=np.zeros((capacity, len(frame.needs)), np.int32),
-        waiting=np.zeros((rows, cells, kinds), sparse_kernel.OFFER),
-        offers=np.zeros((cells, kinds), NODE),
-        front=np.full((cells, kinds), -1, np.int32),
-        lists=np.empty((kinds, 4, cells), np.int32),
-        sizes=np.zeros((kinds, 4), np.int64),
-        first_new=np.empty((kinds, cells), np.int32),
-        seen=np.zeros(4093, np.int32),
-        totals=np.zeros(2, np.int64),
+        straight_cut=frame.cuts[0],
+        angled_cut=frame.cuts[1],
+        kinds=kinds,
+        rules=rules,
+        ticks=ticks,
+        row_of=up.cell_of,
+        cell_of=along.cell_of,
+        tops=up.ends,
+        slides=up.sides,
+        density=density,
+        slack=slack,
+        floors=-_best_beyond(grid[1:], corners, -floors if frame.most else floors - np.inf),
+        seeds=nodes,
+        seed_discs=seed_discs,
+        needs=frame.limits.needs,
+        values=frame.limits.values,
+        first=seeds.forest.size,
+        blocks=blocks,
+        discs=discs,
+        traits=np.empty((capacity, 2), np.int32),
+        offers=np.zeros(grid, OFFER),
+        bars=bars,
+        news=np.zeros(grid, np.uint32),
+        front=np.zeros(grid[::2], np.uint32),
+        lists=np.empty((grid[0], 4 + grid[1], grid[2]), np.uint32),
+        sizes=np.zeros((grid[0], 4 + grid[1]), np.int32),
+        totals=np.array([1, 0]),
     )
+
+
+def _hopes(frame: Frame, best: float) -> tuple[float, Floats, Floats]:
+    """The density that the rest of a goal is hoped to have, and each goal's slack and floor."""
+    ends = [
+        [
+            (goal.length * goal.height * length / goal.longest, goal.floor + goal.per_mm * length)
+            for length in (goal.shortest, goal.longest)
+        ]
+        for goal in frame.goals
+    ]
+    areas, floors = np.array(ends).T
+    pars = np.minimum(floors[1] / areas[1], best)
+    hoped = pars + frame.hope * (best - pars)
+    density = float(hoped @ areas[1] / areas[1].sum())
+    return density, (np.maximum(hoped, density) * areas - floors).max(axis=0), floors[1]
+
+
+def _best_beyond(
+    shape: tuple[int, ...], corners: tuple[Indices, Indices], values: Floats
+) -> Floats:
+    """For each cell, the greatest value of the goals whose corner is no nearer."""
+    table = np.full(shape, -np.inf)
+    for row, cell, value in sorted(zip(*corners, values, strict=True), key=lambda goal: goal[2]):
+        table[: row + 1, : cell + 1] = value
+    return table
+
+
+@lru_cache(maxsize=64)
+def _axis(sides: tuple[float, ...], step: float, ticks: float, reach: float) -> _Axis:
+    """Lines at every step, and at each side; of the sides within one step, only at the longest."""
+    stride = max(1, math.floor(step * ticks + FIT))
+    edges = {math.ceil(side * ticks - FIT): side for side in sorted(sides)}
+    lines = {-(-edge // stride): edge for edge in edges}.values()
+    ends = np.union1d(np.arange(0, max(edges), stride), [*lines])
+    cell_of = np.searchsorted(ends, np.arange(math.ceil(reach * ticks) + 2)).astype(np.uint32)
+    return _Axis(ends / ticks, np.array([edges.get(end, 0.0) for end in ends.tolist()]), cell_of)

@@ -1,315 +1,310 @@
-"""Good guillotine trees in exact sizes, built from small blocks to large ones: the fast search.
+"""Good guillotine trees in exact sizes, built from small blocks to large ones.
 
 A grid only sorts the blocks. They are settled row by row of height and cell by cell of length, and
-one is kept if it is worth more than all in the cells up to its own. Those make the row's *front*.
-So work is done only where a value changes, and no rounding adds up even on a coarse grid.
+one is kept if it scores more than all in the cells up to its own. Those make the row's *front*.
+So work is done only where a value changes, and no rounding adds up even on a coarse grid. A score
+is the value less a trifle for each mm of size, so that the tighter of two equal blocks wins.
 
-It suffices to stack and join onto a block that was not itself made that way, since any chain can
-be built from its far end. Four short cuts make the search a heuristic: a cell keeps one block;
-trapezoids slide only to their own height or the frame's; a block is dropped if the rest of the
-frame, at the hoped-for density, cannot lift it above the floor; and where only so many discs
-count, values are clipped although the dropped blocks might have combined better.
+It suffices to join onto a block that is no join itself, since any chain can be built from its far
+end. Four short cuts make the search a heuristic: a cell keeps one block; trapezoids slide only to
+their own height or a goal's; a block is dropped if the rest of a goal, at the hoped-for density,
+cannot lift it above the floor; and where only so many discs count, values are clipped although the
+dropped blocks might have combined better.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from circlecut.model import FIT
-from circlecut.patterns.blocks import STACK, Ids, Records
-from circlecut.patterns.generator import Ints
-from circlecut.patterns.jit import lean_kernel
+from circlecut.patterns.forest import EMPTY, STACK, Ids, Records
+from circlecut.patterns.generator import Floats
+from circlecut.patterns.jit import helper, kernel
+from circlecut.patterns.shapes import RECTANGLE, SHAPES
 
-BAR, EMPTY, SEED = range(STACK - 3, STACK)
+Indices = np.typing.NDArray[np.uint32]
 
-NODE = np.dtype(
-    [(name, "f8") for name in ("length", "height")]
-    + [(name, "i4") for name in ("value", "kind", "made", "a", "b", "row", "cell", "until")]
-)
-"""A block. `until` is the cell where a better one of its row takes over; 0 if never in front."""
-
-OFFER = np.dtype([("value", "i4"), ("a", "i4"), ("b", "i4")])
+OFFER = np.dtype([("value", "i4"), ("made", "i4"), ("a", "u4"), ("b", "u4")])
+"""`made` is `STACK`, the index of a rule, or `_SEED` for seed number `a`."""
 
 ALL, UNJOINED, NEW = 0, 1, 2
 """The lists of a row's front; list UNJOINED + NEW holds the blocks that are both."""
 
-USED, WORK = 0, 1
+TRIFLE = 8.0
+
+_SEED = EMPTY
+_USED, _WORK = 0, 1
+_RECTANGLE = SHAPES.index(RECTANGLE)
 
 
 class Search(NamedTuple):
-    """The task, as in `Frame`, and all working memory."""
+    """The task, and all working memory. Block 0 is empty, and stands for none."""
 
     length: float
     height: float
-    step: float
     blade: float
-    floor: int
-    """Blocks of the last kind that are worth more are kept as runners-up, in front or not."""
-    density: float
-    budget: int
+    straight_cut: int
+    angled_cut: int
     kinds: Records
     rules: Records
+    ticks: float
+    """How many entries of `row_of` and `cell_of` there are to a mm."""
+    row_of: Indices
+    cell_of: Indices
+    tops: Floats
+    """By row: its greatest height; and in `slides`, that of the goal which ends in it, or 0."""
+    slides: Floats
+    density: float
+    slack: Floats
+    """By row and cell: how far a block there may fall short of `density` times its area."""
+    floors: Floats
+    """By row and cell: rectangles that are worth more are kept as runners-up, in front or not."""
     seeds: Records
     seed_discs: Ids
-    needs: Ints
-    values: Ints
+    needs: Ids
+    values: Ids
+    first: int
+    """Where `blocks` begins in the forest."""
     blocks: Records
     discs: Ids
-    waiting: Records
-    """By row, cell and kind: the best stack, or seed (b = -1), that waits there."""
+    traits: Ids
+    """By block: its row, and whether it is unjoined."""
     offers: Records
-    """By cell and kind: the best block offered to the current row."""
-    front: Ids
-    """By cell and kind: the block of the front that lies there, or -1."""
-    lists: Ids
-    sizes: Ints
-    first_new: Ids
-    """By kind and cell: where in list NEW the blocks begin that are in front there or beyond."""
-    seen: Ids
-    totals: Ints
+    bars: Floats
+    """By kind, row and cell, like `offers`: the score to beat."""
+    news: Indices
+    """By kind, row and cell: the block of that row which is in front there."""
+    front: Indices
+    """By kind and cell: the block of the front that lies there."""
+    lists: Indices
+    sizes: Ids
+    totals: np.typing.NDArray[np.int64]
 
 
-@lean_kernel
-def _cell(size: float, step: float) -> int:
-    return math.ceil((size - FIT) * (1 / step))
+@helper
+def _score(value: int, length: float, height: float) -> float:
+    return value - TRIFLE * (length + height)
 
 
-@lean_kernel
-def _fits(s: Search, kind: int, length: float, height: float) -> bool:
-    too_long = length + s.kinds[kind]["reach"] * height > s.length + FIT
-    return not too_long and height <= s.height + FIT
+@helper
+def _tick(size: float, ticks: float) -> np.uint32:
+    return np.uint32(size * ticks + (1 - FIT))
 
 
-@lean_kernel
-def _promising(s: Search, kind: int, value: int, length: float, height: float) -> bool:
-    """Whether a pattern around a piece of this size and value could beat the floor."""
+@helper
+def _promising(
+    s: Search, kind: int, row: int, cell: int, value: int, length: float, height: float
+) -> bool:
+    """Whether a pattern around a piece of this size and value could beat a goal's floor."""
     taper = s.kinds[kind]["taper"]
     area = (max(length, taper * height) - taper * height / 2) * height
-    return bool(value + s.density * (s.length * s.height - area) > s.floor)
+    return bool(value + s.slack[row, cell] > s.density * area)
 
 
-@lean_kernel
-def _surplus(s: Search, a: int, b: int) -> int:
-    """The value that two blocks lose together by holding more than is needed."""
-    lost = 0
-    for k in range(len(s.needs)):
-        lost += s.values[k] * max(0, s.discs[a, k] + s.discs[b, k] - s.needs[k])
-    return lost
-
-
-@lean_kernel
-def _size(s: Search, a: int, b: int) -> tuple[float, float]:
-    """The length and height of block b stacked on block a, or else of seed a."""
-    if b < 0:
-        return s.seeds[a]["length"], s.seeds[a]["height"]
-    low, high = s.blocks[a], s.blocks[b]
-    length = max(low["length"], high["length"] + s.kinds[low["kind"]]["taper"] * low["height"])
-    return length, low["height"] + high["height"]
-
-
-@lean_kernel
-def _queue(s: Search, kind: int, value: int, a: int, b: int) -> None:
-    """Let a stack or a seed wait for its row."""
-    length, height = _size(s, a, b)
-    if not _fits(s, kind, length, height) or (b >= 0 and length > s.blade + FIT):
+@helper
+def _offer(
+    s: Search, kind: int, row: int, cell: int, size: tuple[float, float], way: tuple[int, ...]
+) -> None:
+    """Put a way (value, how, a, b) to make a block in its cell, if it is the best so far."""
+    (length, height), (value, made, a, b) = size, way
+    if length + s.kinds[kind]["reach"] * height > s.length + FIT or height > s.height + FIT:
         return
-    if not _promising(s, kind, value, length, height):
-        return
-    rival = s.waiting[_cell(height, s.step), _cell(length, s.step), kind]
-    if b >= 0 and value >= rival["value"]:
-        value -= _surplus(s, a, b)
-    if value > 0 and value == rival["value"]:
-        rival_length, rival_height = _size(s, rival["a"], rival["b"])
-        if length + height < rival_length + rival_height - FIT:
-            rival["a"], rival["b"] = a, b
-    elif value > rival["value"]:
-        rival["value"], rival["a"], rival["b"] = value, a, b
+    if made != _SEED:  # two blocks lose together what they hold beyond the need
+        lost = np.int32(0)
+        for k in range(len(s.needs)):
+            surplus = np.int32(s.discs[np.uint32(a), k] + s.discs[np.uint32(b), k] - s.needs[k])
+            lost = np.int32(lost + s.values[k] * max(surplus, np.int32(0)))
+        value -= lost
+    score = _score(value, length, height)
+    if score > s.bars[kind, row, cell] and _promising(s, kind, row, cell, value, length, height):
+        s.bars[kind, row, cell] = score + 0.01
+        offer = s.offers[kind, row, cell]
+        offer["value"], offer["made"], offer["a"], offer["b"] = value, made, a, b
 
 
-@lean_kernel
-def _stack_with_row(s: Search, other: int, rise: float, other_below: bool) -> None:
-    """Stack a block with each new block that is in front at some length where it is, too."""
-    block = s.blocks[other]
-    kind = block["kind"]
-    shift = s.kinds[kind]["taper"] * rise / s.step
-    first = min(max(0, block["cell"] + math.floor(shift)), len(s.front) - 1)
-    for at in range(s.first_new[kind, first], s.sizes[kind, NEW]):
-        new = s.lists[kind, NEW, at]
-        if s.blocks[new]["cell"] >= block["until"] + math.ceil(shift):
+@helper
+def _stacked(blocks: Records, taper: float, a: int, b: int) -> tuple[float, float]:
+    low, high = blocks[a], blocks[b]
+    return max(low["length"], high["length"] + taper * low["height"]), low["height"] + high[
+        "height"
+    ]
+
+
+@helper
+def _joined(
+    blocks: Records, tapers: tuple[float, float], overlap: float, slide: float, a: int, b: int
+) -> tuple[float, float]:
+    height = max(blocks[a]["height"], blocks[b]["height"], slide)
+    length = max(blocks[a]["length"], tapers[0] * height) - overlap * height
+    return length + max(blocks[b]["length"], tapers[1] * height), height
+
+
+@helper
+def _stack_rows(s: Search, kind: int, own: int, other: int, below: bool) -> None:
+    """Stack each block of one row with the best of another row that does not lengthen it."""
+    taper, last = s.kinds[kind]["taper"], len(s.cell_of) - 1
+    shift = -taper * s.tops[own - 1] if below else taper * s.tops[other]
+    blocks = s.lists[kind, 4 + own]
+    for at in range(s.sizes[kind, 4 + own]):
+        block = blocks[at]
+        tick = min(_tick(max(0.0, s.blocks[block]["length"] + shift), s.ticks), np.uint32(last))
+        partner = s.news[kind, other, s.cell_of[tick]]
+        a, b = (block, partner) if below else (partner, block)
+        length, height = _stacked(s.blocks, taper, a, b)
+        value = s.blocks[a]["value"] + s.blocks[b]["value"] - s.straight_cut
+        row, cell = s.row_of[_tick(height, s.ticks)], s.cell_of[_tick(length, s.ticks)]
+        if _score(value, length, height) > s.bars[kind, row, cell] and length <= s.blade + FIT:
+            way = value, STACK, np.int64(a), np.int64(b)
+            _offer(s, kind, np.uint64(row), np.uint64(cell), (length, height), way)
+    s.totals[_WORK] += s.sizes[kind, 4 + own]
+
+
+@helper
+def _join(s: Search, index: int, block: int, first: bool, which: int, row: int, at: int) -> None:
+    """Offer a block's joins with a list to the row, in no cell before `at`."""
+    rule = s.rules[index]
+    kind, overlap, own, other = rule["kind"], rule["overlap"], rule["a"], rule["b"]
+    if not first:
+        own, other = other, own
+    tapers, slide = (s.kinds[own]["taper"], s.kinds[other]["taper"]), s.slides[row] * (overlap > 0)
+    worth = s.blocks[block]["value"] - (s.angled_cut if rule["angled"] else s.straight_cut)
+    furthest = s.length - s.kinds[kind]["reach"] * s.tops[row - 1] + (s.tops[row] - s.tops[row - 1])
+    partners = s.lists[other, which]
+    for place in range(s.sizes[other, which]):
+        partner = partners[place]
+        length, height = _joined(s.blocks, tapers, overlap, slide, block, partner)
+        if length > furthest:
             break
-        s.totals[WORK] += 1
-        value = block["value"] + s.blocks[new]["value"]
-        if other_below:
-            _queue(s, kind, value, other, new)
-        elif s.blocks[new]["made"] != STACK:
-            _queue(s, kind, value, new, other)
+        value = worth + s.blocks[partner]["value"] if partner else s.blocks[block]["value"]
+        cell = max(np.uint64(s.cell_of[_tick(length, s.ticks)]), at)
+        if _score(value, length, height) > s.bars[kind, row, cell] and height <= rule["tallest"]:
+            a, b = (block, partner) if first else (partner, block)
+            _offer(s, kind, row, cell, (length, height), (value, index, np.int64(a), np.int64(b)))
+    s.totals[_WORK] += s.sizes[other, which]
 
 
-@lean_kernel
-def _stack_row(s: Search, row: int) -> None:
-    """Stack the row's new blocks with all that are no higher, both ways up."""
-    for kind in range(len(s.kinds)):
-        cell = 0
-        for at in range(s.sizes[kind, NEW]):
-            until = s.blocks[s.lists[kind, NEW, at]]["until"]
-            s.first_new[kind, cell:until] = at
-            cell = until
-        s.first_new[kind, cell:] = s.sizes[kind, NEW]
-    for other in range(s.totals[USED]):
-        block = s.blocks[other]
-        if block["row"] + row > len(s.waiting):
-            break
-        s.totals[WORK] += 1
-        if block["until"] and s.kinds[block["kind"]]["stacks"] and s.sizes[block["kind"], NEW]:
-            if block["made"] != STACK:
-                _stack_with_row(s, other, -block["height"], True)
-            _stack_with_row(s, other, row * s.step, False)
-
-
-@lean_kernel
-def _join(s: Search, rule: int, block: int, first: bool, partners: Ids, top: bool, at: int) -> None:
-    """Offer a block's joins to the row, in no cell before `at`. It is the `first` part or not."""
-    how, own = s.rules[rule], s.blocks[block]
-    kind, overlap, tallest = how["kind"], how["overlap"], min(how["tallest"], s.height + FIT)
-    own_length, own_value, own_taper = own["length"], own["value"], s.kinds[own["kind"]]["taper"]
-    lowest = s.height if overlap and top else own["height"]
-    taper = s.kinds[how["b"] if first else how["a"]]["taper"]
-    longest, reach, last = s.length + FIT, s.kinds[kind]["reach"], len(s.offers) - 1
-    for partner in partners:
-        other = s.blocks[partner]
-        height = max(lowest, other["height"])
-        length = max(own_length, own_taper * height) + max(other["length"], taper * height)
-        length -= overlap * height
-        if length + reach * height > longest + s.step:
-            break
-        value = own_value + other["value"]
-        offer = s.offers[min(max(_cell(length, s.step), at), last), kind]
-        if value < offer["value"] or height > tallest or length + reach * height > longest:
-            continue
-        value -= _surplus(s, block, partner)
-        better = value > offer["value"] or (
-            value == offer["value"] and length < offer["length"] - FIT
-        )
-        if better and _promising(s, kind, value, length, height):
-            offer["value"], offer["length"], offer["height"] = value, length, height
-            offer["made"] = rule
-            offer["a"], offer["b"] = (block, partner) if first else (partner, block)
-    s.totals[WORK] += len(partners)
-
-
-@lean_kernel
-def _join_with_front(s: Search, block: int, row: int, cell: int, kind: int) -> None:
-    """Join a block with the shorter ones of the front. Two old ones have met before."""
-    old, top = s.blocks[block]["row"] < row, row == len(s.waiting) - 1
-    for rule in range(len(s.rules)):
-        how = s.rules[rule]
-        which = NEW if old and not (top and how["overlap"]) else ALL
-        at = cell if how["kind"] > kind else cell + 1
-        if how["b"] == kind:
-            partners = s.lists[how["a"], which + UNJOINED, : s.sizes[how["a"], which + UNJOINED]]
-            _join(s, rule, block, False, partners, top, at)
-        if how["a"] == kind and not how["even"] and s.blocks[block]["made"] < 0:
-            partners = s.lists[how["b"], which, : s.sizes[how["b"], which]]
-            _join(s, rule, block, True, partners, top, at)
-
-
-@lean_kernel
-def _keep(s: Search, row: int, cell: int, kind: int) -> int:
+@helper
+def _keep(s: Search, kind: int, row: int, cell: int) -> np.uint32:
     """Turn the offer in a cell into a block."""
-    new = s.totals[USED]
-    s.totals[USED] += 1
-    s.blocks[new] = s.offers[cell, kind]
-    block = s.blocks[new]
-    block["kind"], block["row"], block["cell"], block["until"] = kind, row, cell, 0
+    new, offer = np.uint32(s.totals[_USED]), s.offers[kind, row, cell]
+    s.totals[_USED] += 1
+    made, a, b, block = offer["made"], offer["a"], offer["b"], s.blocks[new]
+    s.traits[new, 0], s.traits[new, 1] = row, made < 0 or not a or not b
+    if made == _SEED:
+        s.blocks[new] = s.seeds[a]
+        for k in range(len(s.needs)):
+            s.discs[new, k] = min(s.needs[k], s.seed_discs[a, k])
+        return new
+    if made == STACK:
+        size = _stacked(s.blocks, s.kinds[kind]["taper"], a, b)
+    else:
+        rule = s.rules[made]
+        tapers = s.kinds[rule["a"]]["taper"], s.kinds[rule["b"]]["taper"]
+        slide = s.slides[row] * (rule["overlap"] > 0)
+        made, size = rule["cut"], _joined(s.blocks, tapers, rule["overlap"], slide, a, b)
+    block["length"], block["height"] = size
+    block["value"], block["made"], block["shape"] = offer["value"], made, s.kinds[kind]["shape"]
+    block["a"], block["b"] = s.first + a, s.first + b
     for k in range(len(s.needs)):
-        if block["made"] == SEED:
-            s.discs[new, k] = s.seed_discs[block["a"], k]
-        elif block["made"] != EMPTY:
-            s.discs[new, k] = min(s.needs[k], s.discs[block["a"], k] + s.discs[block["b"], k])
-    return int(new)
+        s.discs[new, k] = min(s.needs[k], s.discs[a, k] + s.discs[b, k])
+    return new
 
 
-@lean_kernel
-def _enlist(s: Search, block: int, row: int, cell: int, kind: int) -> None:
-    """Put a block at the end of the row's front."""
-    if s.sizes[kind, ALL]:
-        before = s.blocks[s.lists[kind, ALL, s.sizes[kind, ALL] - 1]]
-        if before["row"] == row:
-            before["until"] = cell
-    traits = UNJOINED if s.blocks[block]["made"] < 0 else ALL
-    if s.blocks[block]["row"] == row:
-        s.blocks[block]["until"] = len(s.front)
-        traits += NEW
+@helper
+def _settle(s: Search, kind: int, row: int, cell: int, best: Floats) -> np.uint32:
+    """Decide what is in front in a cell: the offer, the block of a lower row, or neither."""
+    block = s.front[kind, cell]
+    old = s.blocks[block]
+    score = _score(old["value"], old["length"], old["height"])
+    if score <= best[kind]:
+        block = np.uint32(0)
+    elif not _promising(s, kind, row, cell, old["value"], old["length"], s.tops[row - 1]):
+        block, best[kind] = np.uint32(0), score
+    else:
+        best[kind] = score
+    value = s.offers[kind, row, cell]["value"]
+    if value:
+        wins = s.bars[kind, row, cell] > best[kind] + 0.5
+        if wins or (s.kinds[kind]["shape"] == _RECTANGLE and value > s.floors[row, cell]):
+            new = _keep(s, kind, row, cell)
+            if wins:
+                block, best[kind] = new, s.bars[kind, row, cell]
+    s.front[kind, cell] = block
+    return block
+
+
+@helper
+def _enlist(s: Search, kind: int, row: int, cell: int, block: int) -> None:
+    """Put a block at the end of the row's front, and join it with the shorter ones there."""
+    new, unjoined = s.traits[block, 0] == row, s.traits[block, 1]
     for which in range(4):
-        if which & traits == which:
+        if which & (NEW * new + UNJOINED * unjoined) == which:
             s.lists[kind, which, s.sizes[kind, which]] = block
             s.sizes[kind, which] += 1
+    if new:
+        s.lists[kind, 4 + row, s.sizes[kind, 4 + row]] = block
+        s.sizes[kind, 4 + row] += 1
+    for index in range(len(s.rules)):
+        rule = s.rules[index]
+        which = ALL if new or (s.slides[row] and rule["overlap"]) else NEW  # old ones have met
+        at = cell if rule["kind"] > kind else cell + np.uint64(1)
+        for first in False, True:
+            if rule["a"] == kind and unjoined and not rule["even"] if first else rule["b"] == kind:
+                _join(s, index, block, first, which + UNJOINED * (not first), row, at)
 
 
-@lean_kernel
-def _settle(s: Search, row: int, cell: int, kind: int) -> None:
-    """Decide what is in front in a cell: the offer, the block of a lower row, or neither."""
-    best = -1
-    if s.sizes[kind, ALL]:
-        best = s.blocks[s.lists[kind, ALL, s.sizes[kind, ALL] - 1]]["value"]
-    block = s.front[cell, kind]
-    if block >= 0 and s.blocks[block]["value"] > best:
-        best, length = s.blocks[block]["value"], s.blocks[block]["length"]
-        if not _promising(s, kind, best, length, (row - 1) * s.step):
-            block = -1
-    else:
-        block = -1
-    value = 0 if s.offers[cell, kind]["made"] == BAR else s.offers[cell, kind]["value"]
-    if value > max(best, 0):
-        block = _keep(s, row, cell, kind)
-    elif kind == len(s.kinds) - 1 and value > s.floor and s.seen[value % len(s.seen)] != value:
-        s.seen[value % len(s.seen)] = value
-        _keep(s, row, cell, kind)
-    s.front[cell, kind] = block
-    if block >= 0:
-        _enlist(s, block, row, cell, kind)
-        _join_with_front(s, block, row, cell, kind)
-
-
-@lean_kernel
+@helper
 def _open_row(s: Search, row: int) -> None:
-    """Offer what waits. Elsewhere, put the value of the lower rows as a bar for joins to clear."""
-    s.sizes[:] = 0
+    """Raise the bars to the front of the lower rows. Each list of a taper begins with a triangle."""
     for kind in range(len(s.kinds)):
-        bar, wants_runners_up = 0, kind == len(s.kinds) - 1
-        for cell in range(len(s.front)):
-            waiting, offer = s.waiting[row, cell, kind], s.offers[cell, kind]
-            if s.front[cell, kind] >= 0:
-                bar = s.blocks[s.front[cell, kind]]["value"]
-                bar = min(bar, s.floor) if wants_runners_up else bar
-            if waiting["value"] > bar:
-                offer["value"], offer["made"] = (
-                    waiting["value"],
-                    SEED if waiting["b"] < 0 else STACK,
-                )
-                offer["a"], offer["b"] = waiting["a"], waiting["b"]
-                offer["length"], offer["height"] = _size(s, waiting["a"], waiting["b"])
-            else:
-                offer["value"], offer["made"], offer["length"] = bar, BAR, 0
+        for which in range(4):
+            s.lists[kind, which, 0] = 0
+            s.sizes[kind, which] = s.kinds[kind]["taper"] > 0 and which < NEW
+        score, runners_up = 0.0, s.kinds[kind]["shape"] == _RECTANGLE
+        for cell in range(s.front.shape[1]):
+            old = s.blocks[s.front[kind, cell]]
+            score = max(score, _score(old["value"], old["length"], old["height"]))
+            bar = min(score, s.floors[row, cell]) if runners_up else score
+            if bar >= s.bars[kind, row, cell]:
+                s.bars[kind, row, cell], s.offers[kind, row, cell]["value"] = bar, 0
 
 
-@lean_kernel
-def grow(s: Search) -> bool:
-    """Fill `s.blocks`. False if that takes more work or memory than is granted."""
-    for kind in range(len(s.kinds)):
-        if s.kinds[kind]["taper"]:  # an empty triangle, which lets one shape lie in another
-            s.offers[0, kind]["made"] = EMPTY
-            s.front[0, kind] = _keep(s, 0, 0, kind)
-    for seed in range(len(s.seeds)):
-        _queue(s, s.seeds[seed]["kind"], s.seeds[seed]["value"], seed, -1)
-    for row in range(1, len(s.waiting)):
-        if s.totals[WORK] > s.budget or s.totals[USED] + s.front.size > len(s.blocks):
-            return False
+@kernel
+def grow(s: Search, seed_kinds: Ids, best: Floats, budget: int) -> int:
+    """Fill `s.blocks`, and tell how many there are: 0 if that takes too much work or memory."""
+    for index in range(len(s.seeds)):
+        seed = s.seeds[index]
+        size = seed["length"], seed["height"]
+        if size[0] <= s.length + FIT and size[1] <= s.height + FIT:
+            row = np.uint64(s.row_of[_tick(size[1], s.ticks)])
+            cell = np.uint64(s.cell_of[_tick(size[0], s.ticks)])
+            way = np.int64(seed["value"]), _SEED, index, 0
+            _offer(s, np.uint64(seed_kinds[index]), row, cell, size, way)
+    kinds, cells = np.uint64(len(s.kinds)), np.uint64(s.front.shape[1] - 1)
+    for row in range(np.uint64(1), np.uint64(len(s.tops))):
+        if s.totals[_WORK] > budget or s.totals[_USED] + s.front.size > len(s.blocks):
+            return 0
         _open_row(s, row)
-        for cell in range(len(s.front)):
-            for kind in range(len(s.kinds)):
-                if s.offers[cell, kind]["made"] != BAR or s.front[cell, kind] >= 0:
-                    _settle(s, row, cell, kind)
-        _stack_row(s, row)
-    return True
+        for kind in range(kinds):
+            best[kind] = 0.0
+        for cell in range(np.uint64(1), cells):
+            for kind in range(kinds):
+                block = s.news[kind, row, cell - np.uint64(1)]
+                if s.offers[kind, row, cell]["value"] or s.front[kind, cell]:
+                    settled = _settle(s, kind, row, cell, best)
+                    if settled:
+                        _enlist(s, kind, row, cell, settled)
+                        block = settled if s.traits[settled, 0] == row else np.uint32(0)
+                s.news[kind, row, cell] = block
+        for kind in range(kinds):
+            s.news[kind, row, cells] = s.news[kind, row, cells - np.uint64(1)]
+            if not s.kinds[kind]["stacks"] or not s.sizes[kind, NEW]:
+                continue
+            for low in range(np.uint64(1), row + np.uint64(1)):
+                if s.tops[low - 1] + s.tops[row - 1] > s.height:
+                    break
+                for way in range(4 if s.kinds[kind]["taper"] else 2):
+                    if s.sizes[kind, 4 + low] and (low < row or way % 2):
+                        own, other = (low, row) if way % 2 else (row, low)
+                        _stack_rows(s, kind, own, other, way < 2)
+    return int(s.totals[_USED])

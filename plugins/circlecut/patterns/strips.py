@@ -20,13 +20,27 @@ from typing import NamedTuple
 import numpy as np
 
 from circlecut.model import FIT, Blank, Point, ShopRules
-from circlecut.patterns.generator import Floats, Ints
+from circlecut.patterns import seeds
+from circlecut.patterns.blocks import Blocks
+from circlecut.patterns.forest import CORNER_BITS, CORNER_MASK, Forest, Records
+from circlecut.patterns.generator import Floats, Ints, Request
 from circlecut.patterns.geometry import SQRT3, Line, Motion, divide, dot, sides
+from circlecut.patterns.lanes import LANES
 from circlecut.patterns.layout import Leaf, leaf
-from circlecut.patterns.shapes import RECTANGLE, SHAPES, Shape
+from circlecut.patterns.shapes import PARALLELOGRAM, RECTANGLE, SHAPES, Shape
 
 _PITCH_STEPS = 12
 _NORMALS = [(math.cos(k * math.pi / 6), math.sin(k * math.pi / 6)) for k in range(12)]
+_SLANTED = len(SHAPES)
+"""The group of the parallelograms that lie on their other side."""
+
+
+class Strips(NamedTuple):
+    """Single strips, by the way their rows run: along the base, square to it, and at 60°."""
+
+    level: Blocks
+    upright: Blocks
+    slanted: Blocks
 
 
 class _Corner(NamedTuple):
@@ -35,6 +49,10 @@ class _Corner(NamedTuple):
     vertex: int
     normal: Point
     inward: Point
+
+    def is_angled(self, slanted: bool) -> bool:
+        normal = Motion().swapped(PARALLELOGRAM.left).turn(self.normal) if slanted else self.normal
+        return min(map(abs, normal)) > 1e-6
 
 
 @dataclass(frozen=True)
@@ -52,7 +70,7 @@ class _Run:
 
 
 class Catalogue:
-    """The strips that fit the given sheet sizes, as arrays with one entry for each."""
+    """The strips that fit the given sheet sizes, in order of height."""
 
     def __init__(
         self, blanks: Sequence[Blank], rules: ShopRules, sizes: Sequence[tuple[float, float]]
@@ -66,40 +84,66 @@ class Catalogue:
             self._widest = min(self._widest, rules.blade_length or math.inf)
         self._runs = [run for index in range(len(blanks)) for run in self._runs_of(index)]
 
-        strips = [len(run.discs) for run in self._runs]
-        self._run = np.repeat(np.arange(len(strips)), strips)
-        self._starts = np.cumsum([0, *strips])
-        self.blank = np.array([run.blank for run in self._runs], np.int64)[self._run]
-        self.shape = np.array([SHAPES.index(run.shape) for run in self._runs], np.int64)[self._run]
-        self.height = np.array([run.height for run in self._runs], np.float64)[self._run]
-        self.length = np.concatenate([run.lengths for run in self._runs])
-        self.discs = np.concatenate([run.discs for run in self._runs])
-
+        self.areas = np.array([blank.area for blank in blanks])
+        self._cells = np.array([blank.spacing**2 * SQRT3 / 2 for blank in blanks])
         clearances = np.array([rules.clearance(blank) for blank in blanks])
+        self.narrowest = 2 * float(clearances.min())
         self._by_size = np.argsort(clearances, kind="stable")
-        radii = np.concatenate([_widest_by_vertex(run) for run in self._runs])
-        self._fitting = np.searchsorted(clearances[self._by_size], radii + FIT, side="right")
 
-    def corner_blanks(self, values: Floats) -> Ints:
-        """By strip and vertex: the most valuable blank that the corner holds, or -1."""
-        best = [-1]
-        for blank in self._by_size:
-            best.append(
-                blank if values[blank] > (values[best[-1]] if best[-1] >= 0 else 0) else best[-1]
-            )
-        return np.array(best, np.int64)[self._fitting]
+        strips, radii, sources = map(np.concatenate, zip(*self._entries(), strict=True))
+        order = np.lexsort((strips["length"], strips["height"]))
+        self.strips, self._sources = strips[order], sources[order]
+        self.strips["rank"] = (
+            self.strips["length"] * (seeds.RANKS - 1) / strips["length"].max(initial=1)
+        )
+        self._contents = tuple(self.strips[field].astype(np.int64) for field in ("blank", "discs"))
+        fitting = np.searchsorted(clearances[self._by_size], radii[order] + FIT, side="right")
+        self._fitting = [fitting.astype(np.int32)] if fitting.any() else []
+        if rules.max_stages or not self._fitting:  # a corner costs a stage: try without, too
+            self._fitting.append(np.zeros((len(strips), 0, 2), np.int32))
 
-    def lay_out(self, index: int, corner_blanks: Sequence[int], motion: Motion) -> Leaf:
-        run = self._runs[self._run[index]]
-        index -= self._starts[self._run[index]]
+    def binding(self, request: Request) -> seeds.Flags:
+        """The valued blanks of which one sheet might hold more than are needed."""
+        if request.needs is None:
+            return np.zeros(len(self.blanks), np.bool_)
+        room = max((size.sheet.area for size in request.sizes), default=0) / self._cells
+        return np.asarray((request.values > 0) & (request.needs > 0) & (request.needs < room))
+
+    def sow(
+        self, values: Ints, needs: Ints, charges: tuple[int, int, int]
+    ) -> tuple[Strips, seeds.Flags]:
+        """The strips worth building on, in a new forest, and the blanks that they hold."""
+        forest, used = Forest(*self._contents), np.zeros(len(values), np.bool_)
+        staged = bool(self.rules.max_stages)
+        ranked = np.zeros((len(values) + 1, 2), np.int64)
+        fronts = np.zeros((_SLANTED + 1, 5 if staged else 1, seeds.RANKS + LANES), np.int32)
+        for fitting in self._fitting:
+            task = self.strips, fitting, self._by_size, values, needs, charges, staged
+            room = forest.room(len(self.strips))
+            forest.keep(seeds.sow(*task, ranked, np.zeros_like(fronts), used, room))
+        strips = Blocks.at(forest, 1, forest.size)
+        slanted = self.strips["group"][forest.nodes["a"][1 : forest.size]] == _SLANTED
+        return Strips(strips.where(~slanted), strips.turned(), strips.where(slanted)), used
+
+    def lay_out(self, strip: int, codes: int, motion: Motion) -> Leaf:
+        """A strip with the corners of its node."""
+        number, index = self._sources[strip].tolist()
+        run, slanted = self._runs[number], self.strips["group"][strip] == _SLANTED
+        if slanted:
+            motion = motion.swapped(run.shape.left)
         outline = run.shape.outline(float(run.lengths[index]), run.height)
         centres = [(x, y) for x, y in run.centres[: run.discs[index]].tolist()]
         ways = list(zip(run.radii[index].tolist(), _corners(run.shape), strict=True))
         corners = []
-        for vertex, blank in enumerate(corner_blanks):
+        for vertex in range(4):
+            blank, angled = divmod((codes >> CORNER_BITS * vertex & CORNER_MASK) - 2, 2)
             if blank < 0:
                 continue
-            radius, (_, normal, inward) = max(way for way in ways if way[1].vertex == vertex)
+            radius, (_, normal, inward) = max(
+                (radius, way)
+                for radius, way in ways
+                if way.vertex == vertex and way.is_angled(slanted) == angled
+            )
             centre = (
                 outline[vertex][0] + radius * inward[0],
                 outline[vertex][1] + radius * inward[1],
@@ -110,8 +154,31 @@ class Catalogue:
             along = -normal[1], normal[0]
             corner = leaf(self.blanks[blank].id, parts[1], [centre], motion, along)
             corners.append((motion.line(line), corner))
-        strip = leaf(self.blanks[run.blank].id, outline, centres, motion)
-        return replace(strip, corners=tuple(corners))
+        own = leaf(self.blanks[run.blank].id, outline, centres, motion)
+        return replace(own, corners=tuple(corners))
+
+    def _entries(self) -> Iterator[tuple[Records, Floats, Ints]]:
+        """Group by group: the strips; their widest corners by vertex and cut; run and index."""
+        for group, shape in enumerate([*SHAPES, PARALLELOGRAM]):
+            numbers = [number for number, run in enumerate(self._runs) if run.shape is shape]
+            if not (runs := [self._runs[number] for number in numbers]):
+                continue
+            counts = [len(run.discs) for run in runs]
+            length = np.concatenate([run.lengths for run in runs])
+            height = np.repeat([run.height for run in runs], counts)
+            if group == _SLANTED:
+                length, height = height * 2 / SQRT3, length * SQRT3 / 2
+            strips = np.zeros(len(length), seeds.ENTRY)
+            strips["length"], strips["height"] = length, height
+            strips["shape"], strips["group"] = SHAPES.index(shape), group
+            strips["blank"] = np.repeat([run.blank for run in runs], counts)
+            strips["discs"] = np.concatenate([run.discs for run in runs])
+            widest, radii = np.zeros((len(strips), 4, 2)), np.vstack([run.radii for run in runs])
+            for way, own in zip(_corners(shape), radii.T, strict=True):
+                column = widest[:, way.vertex, int(way.is_angled(group == _SLANTED))]
+                np.maximum(column, own, out=column)
+            index = np.arange(len(strips)) - np.repeat(np.cumsum(counts) - counts, counts)
+            yield strips, widest, np.column_stack([np.repeat(numbers, counts), index])
 
     def _runs_of(self, index: int) -> Iterator[_Run]:
         blank = self.blanks[index]
@@ -164,7 +231,7 @@ class Catalogue:
     def _corner_radii(
         self, shape: Shape, height: float, centres: Floats, lengths: Floats, clearance: float
     ) -> Floats:
-        vertex, normal, inward = map(np.array, zip(*_corners(shape), strict=True))
+        vertex, normal, inward = _corner_arrays(shape)
         at_no_length = np.array(shape.outline(0.0, height))[vertex]
         on_right = (vertex == 1) | (vertex == 2)
         tips = (at_no_length * normal).sum(axis=1) + np.outer(lengths, on_right * normal[:, 0])
@@ -190,6 +257,7 @@ def _corners(shape: Shape) -> list[_Corner]:
     return corners
 
 
-def _widest_by_vertex(run: _Run) -> Floats:
-    vertices = [corner.vertex for corner in _corners(run.shape)]
-    return np.maximum.reduceat(run.radii, np.searchsorted(vertices, range(4)), axis=1)
+@cache
+def _corner_arrays(shape: Shape) -> tuple[Ints, Floats, Floats]:
+    vertex, normal, inward = map(np.array, zip(*_corners(shape), strict=True))
+    return vertex, normal, inward
