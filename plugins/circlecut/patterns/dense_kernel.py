@@ -19,7 +19,7 @@ import numpy as np
 from circlecut.model import FIT
 from circlecut.patterns.forest import STACK, Ids, Records
 from circlecut.patterns.generator import Ints
-from circlecut.patterns.jit import helper, kernel
+from circlecut.patterns.jit import helper, int64, kernel, uint64
 from circlecut.patterns.lanes import (
     LANES,
     add,
@@ -66,7 +66,7 @@ def _stack_band(t: Table, kind: int, first: int, last: int, lowest: int, uppers:
             up = uppers[kind, tile, at]
             upper = add(load(best, (kind, up, tile * LANES)), splat(-t.straight_cut))
             for h in range(max(first, up + (lowest if tapered else up)), last + 1):
-                x = tile * LANES + least[kind, np.uint64(h - up)]
+                x = tile * LANES + least[kind, uint64(h - up)]
                 if x > t.longest:
                     break
                 stack = add(upper, load(best, (kind, h - up, x)))
@@ -90,10 +90,10 @@ def _join(t: Table, row: Ids, lefts: Ids, kind: int, h: int, x: int, count: int)
         furthest = (end + count) // 2 if rule["even"] else end + count - t.least[b, h]
         sums = splat(NONE)
         for at in range(1, lefts[a, 0] + 1):
-            left = lefts[a, np.uint64(at)]
+            left = lefts[a, uint64(at)]
             if left > furthest:
                 break
-            value = row[a, np.uint64(LANES + left)]
+            value = row[a, uint64(LANES + left)]
             sums = maximum(sums, add(splat(value), load(row, (b, LANES + end - left))))
             work += 1
         charge = t.angled_cut if rule["angled"] else t.straight_cut
@@ -176,7 +176,7 @@ def _division(t: Table, kind: int, h: int, x: int, value: int) -> tuple[int, ...
         rule = t.rules[index]
         if rule["kind"] != kind or h * t.step > rule["tallest"]:
             continue
-        a, b = np.int64(rule["a"]), np.int64(rule["b"])
+        a, b = int64(rule["a"]), int64(rule["b"])
         end = x + math.floor(rule["overlap"] * h + FIT)
         least_a, least_b = t.least[a, h], t.least[b, h]
         if 0 < least_a <= end and best[b, h, end - least_a] == value:
@@ -185,7 +185,7 @@ def _division(t: Table, kind: int, h: int, x: int, value: int) -> tuple[int, ...
             return rule["cut"], a, h, end - least_b, b, h, -1
         total = value + (t.angled_cut if rule["angled"] else t.straight_cut)
         for left in range(least_a, end - least_b + 1):
-            first, second = best[a, h, np.uint64(left)], best[b, h, np.uint64(end - left)]
+            first, second = best[a, h, uint64(left)], best[b, h, uint64(end - left)]
             if first + second == total and first and second:
                 return rule["cut"], a, h, left, b, h, end - left
     x = min(x, t.longest)

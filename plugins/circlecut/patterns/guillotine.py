@@ -32,7 +32,7 @@ _MOST_CELLS = 5_000_000
 
 @dataclass(frozen=True)
 class Guillotine:
-    """Searches a family on a grid of `step` mm: exhaustively, unless a `hope` (see `Frame`) is given.
+    """Searches a family on a grid of `step` mm: exhaustively, unless given a `Frame.hope`.
 
     The exhaustive search heeds the needs only within each strip.
     """
@@ -60,10 +60,10 @@ class Guillotine:
                 continue
             for at, (step, length, width, members) in enumerate(groups):
                 box = max(length, sheet.length), max(width, sheet.width)
-                if step == self.step_on(sheet) and math.prod(box) <= length * width + sheet.area:
-                    if math.prod(box) <= 1.5 * sizes[members[0]].sheet.area:
-                        groups[at] = step, *box, [*members, index]
-                        break
+                affordable = min(length * width + sheet.area, 1.5 * sizes[members[0]].sheet.area)
+                if step == self.step_on(sheet) and math.prod(box) <= affordable:
+                    groups[at] = step, *box, [*members, index]
+                    break
             else:
                 groups.append((self.step_on(sheet), sheet.length, sheet.width, [index]))
         return [members for *_box, members in groups]

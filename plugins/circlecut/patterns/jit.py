@@ -11,9 +11,15 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A kernel indexes faster by a number that cannot be negative. To Python all four are just int.
+int32, int64, uint32, uint64 = cast(
+    tuple[Callable[[Any], int], ...], (np.int32, np.int64, np.uint32, np.uint64)
+)
 
 _njit: Any = partial(numba.njit, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 _kernels: list[Any] = []

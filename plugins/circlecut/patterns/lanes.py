@@ -19,6 +19,7 @@ LANES = 32
 Lanes = NewType("Lanes", object)
 Cells = NDArray[np.int32]
 
+_intrinsic: Any = intrinsic
 _VECTOR = ir.VectorType(ir.IntType(32), LANES)
 
 
@@ -89,11 +90,11 @@ def _first_lane(_typing: Any, bits: Any) -> Any:
     return types.int64(types.int64), emit
 
 
-load: Callable[[Cells, tuple[int, ...]], Lanes] = intrinsic(_load)
-store: Callable[[Cells, tuple[int, ...], Lanes], None] = intrinsic(_store)
-splat: Callable[[int], Lanes] = intrinsic(_splat)
-add: Callable[[Lanes, Lanes], Lanes] = intrinsic(_add)
-maximum: Callable[[Lanes, Lanes], Lanes] = intrinsic(_maximum)
-greater: Callable[[Lanes, Lanes], int] = intrinsic(_greater)
+load: Callable[[Cells, tuple[int, ...]], Lanes] = _intrinsic(_load)
+store: Callable[[Cells, tuple[int, ...], Lanes], None] = _intrinsic(_store)
+splat: Callable[[int], Lanes] = _intrinsic(_splat)
+add: Callable[[Lanes, Lanes], Lanes] = _intrinsic(_add)
+maximum: Callable[[Lanes, Lanes], Lanes] = _intrinsic(_maximum)
+greater: Callable[[Lanes, Lanes], int] = _intrinsic(_greater)
 """A bit for each lane in which the first is the greater; `first_lane` finds the lowest."""
-first_lane: Callable[[int], int] = intrinsic(_first_lane)
+first_lane: Callable[[int], int] = _intrinsic(_first_lane)

@@ -106,7 +106,7 @@ class ThreeSegments:
                         yield net, taken, y
 
     def _segments(self, y: int, length: float, width: float) -> tuple[_Segment, ...]:
-        """One trapezoid, and the parallelogram with its strips along the sheet and along the cut."""
+        """One trapezoid, and the parallelogram with strips along the sheet and along the cut."""
         side = max(0.0, length - 2 * y - width / SQRT3)
         return (
             _Segment(TRAPEZOID, min(y + width / SQRT3, self._blade), width),

@@ -4,7 +4,7 @@ import numpy as np
 
 from circlecut.patterns.forest import CORNER_BITS, CORNER_MASK, STRIP, Ids, Records
 from circlecut.patterns.generator import Ints
-from circlecut.patterns.jit import helper, kernel
+from circlecut.patterns.jit import helper, int64, kernel
 from circlecut.patterns.lanes import LANES, load, maximum, splat, store
 
 Flags = np.typing.NDArray[np.bool_]
@@ -67,7 +67,7 @@ def sow(
         if not values[own]:
             continue
         value = values[own] * min(strip["discs"], needs[own]) - charges[2]
-        corners, cuts = np.int64(0), 0
+        corners, cuts = int64(0), 0
         for vertex in range(fitting.shape[1]):
             gain, code = 0, 0
             for angled in range(2):

@@ -19,7 +19,7 @@ import numpy as np
 from circlecut.model import FIT
 from circlecut.patterns.forest import EMPTY, STACK, Ids, Records
 from circlecut.patterns.generator import Floats
-from circlecut.patterns.jit import helper, kernel
+from circlecut.patterns.jit import helper, int32, int64, kernel, uint32, uint64
 from circlecut.patterns.shapes import RECTANGLE, SHAPES
 
 Indices = np.typing.NDArray[np.uint32]
@@ -87,8 +87,8 @@ def _score(value: int, length: float, height: float) -> float:
 
 
 @helper
-def _tick(size: float, ticks: float) -> np.uint32:
-    return np.uint32(size * ticks + (1 - FIT))
+def _tick(size: float, ticks: float) -> int:
+    return uint32(size * ticks + (1 - FIT))
 
 
 @helper
@@ -110,10 +110,10 @@ def _offer(
     if length + s.kinds[kind]["reach"] * height > s.length + FIT or height > s.height + FIT:
         return
     if made != _SEED:  # two blocks lose together what they hold beyond the need
-        lost = np.int32(0)
+        lost = int32(0)
         for k in range(len(s.needs)):
-            surplus = np.int32(s.discs[np.uint32(a), k] + s.discs[np.uint32(b), k] - s.needs[k])
-            lost = np.int32(lost + s.values[k] * max(surplus, np.int32(0)))
+            surplus = int32(s.discs[uint32(a), k] + s.discs[uint32(b), k] - s.needs[k])
+            lost = int32(lost + s.values[k] * max(surplus, int32(0)))
         value -= lost
     score = _score(value, length, height)
     if score > s.bars[kind, row, cell] and _promising(s, kind, row, cell, value, length, height):
@@ -147,15 +147,15 @@ def _stack_rows(s: Search, kind: int, own: int, other: int, below: bool) -> None
     blocks = s.lists[kind, 4 + own]
     for at in range(s.sizes[kind, 4 + own]):
         block = blocks[at]
-        tick = min(_tick(max(0.0, s.blocks[block]["length"] + shift), s.ticks), np.uint32(last))
+        tick = min(_tick(max(0.0, s.blocks[block]["length"] + shift), s.ticks), uint32(last))
         partner = s.news[kind, other, s.cell_of[tick]]
         a, b = (block, partner) if below else (partner, block)
         length, height = _stacked(s.blocks, taper, a, b)
         value = s.blocks[a]["value"] + s.blocks[b]["value"] - s.straight_cut
         row, cell = s.row_of[_tick(height, s.ticks)], s.cell_of[_tick(length, s.ticks)]
         if _score(value, length, height) > s.bars[kind, row, cell] and length <= s.blade + FIT:
-            way = value, STACK, np.int64(a), np.int64(b)
-            _offer(s, kind, np.uint64(row), np.uint64(cell), (length, height), way)
+            way = value, STACK, int64(a), int64(b)
+            _offer(s, kind, uint64(row), uint64(cell), (length, height), way)
     s.totals[_WORK] += s.sizes[kind, 4 + own]
 
 
@@ -176,17 +176,17 @@ def _join(s: Search, index: int, block: int, first: bool, which: int, row: int, 
         if length > furthest:
             break
         value = worth + s.blocks[partner]["value"] if partner else s.blocks[block]["value"]
-        cell = max(np.uint64(s.cell_of[_tick(length, s.ticks)]), at)
+        cell = max(uint64(s.cell_of[_tick(length, s.ticks)]), at)
         if _score(value, length, height) > s.bars[kind, row, cell] and height <= rule["tallest"]:
             a, b = (block, partner) if first else (partner, block)
-            _offer(s, kind, row, cell, (length, height), (value, index, np.int64(a), np.int64(b)))
+            _offer(s, kind, row, cell, (length, height), (value, index, int64(a), int64(b)))
     s.totals[_WORK] += s.sizes[other, which]
 
 
 @helper
-def _keep(s: Search, kind: int, row: int, cell: int) -> np.uint32:
+def _keep(s: Search, kind: int, row: int, cell: int) -> int:
     """Turn the offer in a cell into a block."""
-    new, offer = np.uint32(s.totals[_USED]), s.offers[kind, row, cell]
+    new, offer = uint32(s.totals[_USED]), s.offers[kind, row, cell]
     s.totals[_USED] += 1
     made, a, b, block = offer["made"], offer["a"], offer["b"], s.blocks[new]
     s.traits[new, 0], s.traits[new, 1] = row, made < 0 or not a or not b
@@ -211,15 +211,15 @@ def _keep(s: Search, kind: int, row: int, cell: int) -> np.uint32:
 
 
 @helper
-def _settle(s: Search, kind: int, row: int, cell: int, best: Floats) -> np.uint32:
+def _settle(s: Search, kind: int, row: int, cell: int, best: Floats) -> int:
     """Decide what is in front in a cell: the offer, the block of a lower row, or neither."""
     block = s.front[kind, cell]
     old = s.blocks[block]
     score = _score(old["value"], old["length"], old["height"])
     if score <= best[kind]:
-        block = np.uint32(0)
+        block = uint32(0)
     elif not _promising(s, kind, row, cell, old["value"], old["length"], s.tops[row - 1]):
-        block, best[kind] = np.uint32(0), score
+        block, best[kind] = uint32(0), score
     else:
         best[kind] = score
     value = s.offers[kind, row, cell]["value"]
@@ -247,7 +247,7 @@ def _enlist(s: Search, kind: int, row: int, cell: int, block: int) -> None:
     for index in range(len(s.rules)):
         rule = s.rules[index]
         which = ALL if new or (s.slides[row] and rule["overlap"]) else NEW  # old ones have met
-        at = cell if rule["kind"] > kind else cell + np.uint64(1)
+        at = cell if rule["kind"] > kind else cell + uint64(1)
         for first in False, True:
             if rule["a"] == kind and unjoined and not rule["even"] if first else rule["b"] == kind:
                 _join(s, index, block, first, which + UNJOINED * (not first), row, at)
@@ -255,7 +255,7 @@ def _enlist(s: Search, kind: int, row: int, cell: int, block: int) -> None:
 
 @helper
 def _open_row(s: Search, row: int) -> None:
-    """Raise the bars to the front of the lower rows. Each list of a taper begins with a triangle."""
+    """Raise the bars to the front of the lower rows. A tapered kind begins with its triangle."""
     for kind in range(len(s.kinds)):
         for which in range(4):
             s.lists[kind, which, 0] = 0
@@ -276,35 +276,35 @@ def grow(s: Search, seed_kinds: Ids, best: Floats, budget: int) -> int:
         seed = s.seeds[index]
         size = seed["length"], seed["height"]
         if size[0] <= s.length + FIT and size[1] <= s.height + FIT:
-            row = np.uint64(s.row_of[_tick(size[1], s.ticks)])
-            cell = np.uint64(s.cell_of[_tick(size[0], s.ticks)])
-            way = np.int64(seed["value"]), _SEED, index, 0
-            _offer(s, np.uint64(seed_kinds[index]), row, cell, size, way)
-    kinds, cells = np.uint64(len(s.kinds)), np.uint64(s.front.shape[1] - 1)
-    for row in range(np.uint64(1), np.uint64(len(s.tops))):
+            row = uint64(s.row_of[_tick(size[1], s.ticks)])
+            cell = uint64(s.cell_of[_tick(size[0], s.ticks)])
+            way = int64(seed["value"]), _SEED, index, 0
+            _offer(s, uint64(seed_kinds[index]), row, cell, size, way)
+    kinds, cells = uint64(len(s.kinds)), uint64(s.front.shape[1] - 1)
+    for row in range(uint64(1), uint64(len(s.tops))):
         if s.totals[_WORK] > budget or s.totals[_USED] + s.front.size > len(s.blocks):
             return 0
         _open_row(s, row)
         for kind in range(kinds):
             best[kind] = 0.0
-        for cell in range(np.uint64(1), cells):
+        for cell in range(uint64(1), cells):
             for kind in range(kinds):
-                block = s.news[kind, row, cell - np.uint64(1)]
+                block = s.news[kind, row, cell - uint64(1)]
                 if s.offers[kind, row, cell]["value"] or s.front[kind, cell]:
                     settled = _settle(s, kind, row, cell, best)
                     if settled:
                         _enlist(s, kind, row, cell, settled)
-                        block = settled if s.traits[settled, 0] == row else np.uint32(0)
+                        block = settled if s.traits[settled, 0] == row else uint32(0)
                 s.news[kind, row, cell] = block
         for kind in range(kinds):
-            s.news[kind, row, cells] = s.news[kind, row, cells - np.uint64(1)]
+            s.news[kind, row, cells] = s.news[kind, row, cells - uint64(1)]
             if not s.kinds[kind]["stacks"] or not s.sizes[kind, NEW]:
                 continue
-            for low in range(np.uint64(1), row + np.uint64(1)):
+            for low in range(uint64(1), row + uint64(1)):
                 if s.tops[low - 1] + s.tops[row - 1] > s.height:
                     break
-                for way in range(4 if s.kinds[kind]["taper"] else 2):
-                    if s.sizes[kind, 4 + low] and (low < row or way % 2):
-                        own, other = (low, row) if way % 2 else (row, low)
-                        _stack_rows(s, kind, own, other, way < 2)
+                for turn in range(4 if s.kinds[kind]["taper"] else 2):
+                    if s.sizes[kind, 4 + low] and (low < row or turn % 2):
+                        own, other = (low, row) if turn % 2 else (row, low)
+                        _stack_rows(s, kind, own, other, turn < 2)
     return int(s.totals[_USED])
