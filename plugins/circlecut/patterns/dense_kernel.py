@@ -186,10 +186,10 @@ def _division(t: Table, kind: int, h: int, x: int, value: int) -> tuple[int, ...
         total = value + (t.angled_cut if rule["angled"] else t.straight_cut)
         for left in range(least_a, end - least_b + 1):
             first, second = best[a, h, uint64(left)], best[b, h, uint64(end - left)]
-            if first + second == total and first and second:
-                return rule["cut"], a, h, left, b, h, end - left
+            if first + second == total and first:
+                return rule["cut"], a, h, left, b, h, end - left if second else -1
     x = min(x, t.longest)
-    for low in range(h - 1, 0, -1):
+    for low in range(h - 1 if t.kinds[kind]["stacks"] else 0, 0, -1):
         above = x - t.least[kind, low]
         if above > 0 and best[kind, h - low, above]:
             first = best[kind, low, x]

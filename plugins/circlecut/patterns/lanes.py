@@ -8,10 +8,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, NewType
 
 import numpy as np
-from llvmlite import ir
-from numba import types
+from llvmlite import ir  # type: ignore[import-untyped]
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
 from numpy.typing import NDArray
 
 LANES = 32
@@ -19,7 +18,8 @@ LANES = 32
 Lanes = NewType("Lanes", object)
 Cells = NDArray[np.int32]
 
-_intrinsic: Any = intrinsic
+_numba: Any = extending  # neither module has type annotations
+_llvm: Any = cgutils
 _VECTOR = ir.VectorType(ir.IntType(32), LANES)
 
 
@@ -28,16 +28,18 @@ class _LanesType(types.Type):
 
 
 _LANES = _LanesType("lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+_numba.register_model(_LanesType)(
+    lambda manager, kind: _numba.models.PrimitiveModel(manager, kind, _VECTOR)
+)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Sequence[Any]) -> Any:
     """Where a vector begins, given an array and a tuple of indices. Nothing is checked."""
     array_type, index_types = signature.args[:2]
     array = context.make_array(array_type)(context, builder, values[0])
-    indices = zip(cgutils.unpack_tuple(builder, values[1]), index_types, strict=True)
+    indices = zip(_llvm.unpack_tuple(builder, values[1]), index_types, strict=True)
     index = [context.cast(builder, value, kind, types.intp) for value, kind in indices]
-    cell = cgutils.get_item_pointer(context, builder, array_type, array, index)
+    cell = _llvm.get_item_pointer(context, builder, array_type, array, index)
     return builder.bitcast(cell, _VECTOR.as_pointer())
 
 
@@ -85,16 +87,16 @@ def _greater(_typing: Any, a: Any, b: Any) -> Any:
 
 def _first_lane(_typing: Any, bits: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, values: Sequence[Any]) -> Any:
-        return builder.cttz(values[0], cgutils.true_bit)
+        return builder.cttz(values[0], _llvm.true_bit)
 
     return types.int64(types.int64), emit
 
 
-load: Callable[[Cells, tuple[int, ...]], Lanes] = _intrinsic(_load)
-store: Callable[[Cells, tuple[int, ...], Lanes], None] = _intrinsic(_store)
-splat: Callable[[int], Lanes] = _intrinsic(_splat)
-add: Callable[[Lanes, Lanes], Lanes] = _intrinsic(_add)
-maximum: Callable[[Lanes, Lanes], Lanes] = _intrinsic(_maximum)
-greater: Callable[[Lanes, Lanes], int] = _intrinsic(_greater)
+load: Callable[[Cells, tuple[int, ...]], Lanes] = _numba.intrinsic(_load)
+store: Callable[[Cells, tuple[int, ...], Lanes], None] = _numba.intrinsic(_store)
+splat: Callable[[int], Lanes] = _numba.intrinsic(_splat)
+add: Callable[[Lanes, Lanes], Lanes] = _numba.intrinsic(_add)
+maximum: Callable[[Lanes, Lanes], Lanes] = _numba.intrinsic(_maximum)
+greater: Callable[[Lanes, Lanes], int] = _numba.intrinsic(_greater)
 """A bit for each lane in which the first is the greater; `first_lane` finds the lowest."""
-first_lane: Callable[[int], int] = _intrinsic(_first_lane)
+first_lane: Callable[[int], int] = _numba.intrinsic(_first_lane)

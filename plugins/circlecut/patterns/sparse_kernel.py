@@ -230,7 +230,7 @@ def _settle(s: Search, kind: int, row: int, cell: int, best: Floats) -> int:
             if wins:
                 block, best[kind] = new, s.bars[kind, row, cell]
     s.front[kind, cell] = block
-    return block
+    return uint32(block)
 
 
 @helper
