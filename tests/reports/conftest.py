@@ -17,11 +17,10 @@ def simple_job():
 
 @pytest.fixture(scope="session")
 def day(tmp_path_factory):
-    """Angled cuts and corner blanks, edge trim and an offcut, free pitch, the paper's method."""
+    """Two stored jobs with every kind of piece, and two solved now: free pitch and the paper's."""
     sheet, priced = [Sheet(2000, 1000)], [Sheet(2000, 1000, price=20), Sheet(1250, 900, price=12)]
     plan = plan_of(
-        solved_job([Blank(362, 400), Blank(244, 150), Blank(102, 300)], sheet, "SUS304", "best"),
-        solved_job([Blank(200, 8), Blank(152.5, 5)], sheet, "不锈钢", edge_trim=10),
+        *read_plan(Path(__file__).with_name("every-piece.json")).jobs,
         solved_job(
             [Blank(304.8, 90), Blank(180, 70)],
             priced,
