@@ -32,6 +32,7 @@ def site(tmp_path_factory):
     env |= {
         "CIRCLECUT_SHEETS": "2000x1000",
         "CIRCLECUT_HORIZON_DAYS": "7",
+        "CIRCLECUT_KEEP_LEFTOVERS": "true",
         "CIRCLECUT_PLAN_ON_ARRIVAL": "true",
     }
     with local.serving(env) as admin, sync_playwright() as playwright:
@@ -117,6 +118,40 @@ def test_clearing_a_finished_run_changes_no_schedule(site):
     assert before == {path: path.read_bytes() for path in site.plant.folders.schedules.rglob("*.*")}
 
 
+def test_the_floor_reports_on_a_tablet_and_a_planner_writes_off_a_leftover(site):
+    site.plant.drop("floor.csv", orders(("floor", 490, 21)))
+    local.wait_for("the schedule", lambda: ("floor", 490) in site.plant.planned())
+    local.wait_until_idle(site.admin)
+    page, frame = log_in(site, "admin")
+    page.set_viewport_size({"width": 820, "height": 1180})
+
+    frame.get_by_role("link", name="Drawings and report").click()
+    frame.get_by_label("Pattern 1-1").first.fill("0")
+    frame.get_by_label("Ø490").fill("20")
+    frame.get_by_role("button", name="Send the report").click()
+    expect(frame.get_by_text("20 cannot be spoiled")).to_be_visible(timeout=30_000)
+    page.go_back()
+    frame.get_by_label("Pattern 1-1").first.fill("0")
+    frame.get_by_label("Ø490").fill("0")
+    frame.get_by_role("button", name="Send the report").click()
+    expect(frame.get_by_text("admin reported on")).to_be_visible(timeout=30_000)
+    assert site.plant.open()["floor", 490] > 0
+
+    frame.get_by_role("link", name="All schedules").click()
+    frame.get_by_label("Search the orders").fill("FLO")
+    frame.get_by_role("button", name="Search").click()
+    expect(frame.get_by_role("cell", name="<b>", exact=True)).to_have_count(0, timeout=30_000)
+    expect(frame.get_by_role("cell", name="for the next night")).to_be_visible()
+
+    frame.get_by_role("link", name="Stock on hand").click()
+    frame.get_by_role("heading", name="On the rack").wait_for()
+    name = next(iter(site.plant.rack()))
+    frame.get_by_text("Write off", exact=True).first.click()
+    frame.get_by_role("button", name=f"Write off {name}").click()
+    local.wait_for("the write-off", lambda: name not in site.plant.rack())
+    assert site.plant.records[-1].by == "admin"
+
+
 def test_every_route_refuses_a_stranger(site):
     ticket = "0" * 32
     pages = (
@@ -126,9 +161,11 @@ def test_every_route_refuses_a_stranger(site):
         "runs/r/patterns/1/1.svg",
         "runs/r/files/f",
         "runs/r/rejected/f",
+        "stock",
     )
     with httpx.Client(base_url=f"{site.url}/circlecut/", trust_env=False) as stranger:
-        answers = [*map(stranger.get, pages), *map(stranger.post, ["uploads", f"uploads/{ticket}"])]
+        posts = "uploads", f"uploads/{ticket}", "runs/r/report", "leftovers/L1-1/write-off"
+        answers = [*map(stranger.get, pages), *map(stranger.post, posts)]
         assert {answer.status_code for answer in answers} == {401}
         assert stranger.get("openapi.json").status_code == 404
 
@@ -141,6 +178,9 @@ def test_a_viewer_sees_the_page_but_cannot_upload(site):
         f"{site.url}/circlecut/uploads", multipart=file, headers={"Origin": site.url}
     )
     assert answer.status == 403
+    for path in "runs/r/report", "leftovers/L1-1/write-off":
+        answer = page.request.post(f"{site.url}/circlecut/{path}", headers={"Origin": site.url})
+        assert answer.status == 403
 
 
 @pytest.mark.parametrize(
