@@ -25,7 +25,7 @@ def test_a_night_with_no_logical_date_publishes_rejects_and_tells(run_dag, plant
     plant.drop("paper.xlsx", (PROJECT / "tests/data/orders/paper-case.xlsx").read_bytes())
     plant.drop("steel.csv", orders(("A", "SUS304", 362, 20), header=MATERIALS))
     plant.drop("bad.csv", orders(("B", "<b>{{ 7 * 7 }}", 5)))
-    params = {"method": "paper", "rounding": "up"}
+    params = {"method": "paper", "rounding": "up", "hourly_rate": 55}
 
     run = run_dag(
         env=mailbox.env | {"CIRCLECUT_METHOD": "t-shape"}, logical_date=None, run_conf=params
@@ -36,6 +36,7 @@ def test_a_night_with_no_logical_date_publishes_rejects_and_tells(run_dag, plant
     (folder,) = plant.runs()
     assert read_plan(folder / "plan.json").jobs[0].lp_sheets == pytest.approx(503.667, abs=0.001)
     assert run["events"] == [{"schedules": {folder.name: str(folder / "schedule.xlsx")}}]
+    assert plant.records[0].settings["work"]["hourly_rate"] == 55
     assert str(folder) in mailbox.about("published")
     assert "&lt;b&gt;{{ 7 * 7 }}" in mailbox.about("rejected")
     plant.assert_all_filed()
@@ -90,6 +91,18 @@ def test_broken_settings_fail_the_released_dag_and_tell_the_recipients_in_them(
     assert (run["state"], run["most_tries"], order.exists()) == ("failed", 1, True)
     assert "line 1" in mailbox.about("collect failed")
     assert mailbox.recipients == {"shop@example.com", "b@example.com"}
+
+
+def test_a_night_that_waits_for_stock_and_for_a_file_says_so(run_dag, plant, mailbox, tmp_path):
+    (tmp_path / "stock.csv").write_text("Length,Width,On hand\n400,200,0\n")
+    plant.set(sheets=(), stock=tmp_path / "stock.csv")
+    plant.drop("a.csv", orders(("A", 92, 1)))
+    plant.night()
+    with (plant.folders.inbox / "open.csv").open("w"):
+        run = run_dag(env=RELEASED | mailbox.env | {"CIRCLECUT_STOCK": str(tmp_path / "stock.csv")})
+    assert (run["state"], plant.runs(), len(mailbox.mails)) == ("success", [], 1)
+    assert "for want of stock" in mailbox.about("need attention")
+    assert "open.csv is still being written" in mailbox.about("need attention")
 
 
 def test_a_failed_notification_holds_up_neither_the_archive_nor_the_other_notifiers(

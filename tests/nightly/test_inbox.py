@@ -1,4 +1,4 @@
-"""Claiming: what happens to one file, or on one kind of share, never keeps the others back."""
+"""What happens to one file, or on one kind of share, never keeps the others back."""
 
 import errno
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from circlecut.nightly import inbox
+from circlecut.nightly import inbox, night
 from tests.plant import Plant, orders
 
 NOBODY = 65534
@@ -48,6 +48,23 @@ def test_a_file_that_the_share_refuses_is_named_and_the_others_are_taken(
     assert claimed(plant) == ["a.csv", "z.csv"]
     assert inbox.claim(plant.folders, plant.settings) == []
     assert claimed(plant) == ["a.csv", "held.csv", "z.csv"]
+
+
+@pytest.mark.parametrize("method", ["open", "replace"], ids=["read", "archived"])
+def test_a_claimed_file_that_is_refused_later_is_planned_once_and_stops_no_other(
+    plant, monkeypatch, method
+):
+    for name in "a.csv", "held.csv", "z.csv":
+        plant.drop(name, orders((name, 92, 1)))
+    night.collect(plant.settings)
+    with monkeypatch.context() as patch:
+        refuse(patch, method, errno.EBUSY, "held.csv")
+        plant.night()
+    assert {("a.csv", 92), ("z.csv", 92)} <= plant.planned().keys()
+    assert claimed(plant) == ["held.csv"]
+    plant.night()
+    assert [*plant.planned().values()] == [1, 1, 1]
+    plant.assert_all_filed()
 
 
 def test_a_folder_is_named_on_its_first_day_only(plant):

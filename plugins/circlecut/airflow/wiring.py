@@ -99,5 +99,7 @@ def nightly_params() -> dict[str, Param]:
         "time_limit": param("number", "Seconds for each material", exclusiveMinimum=0),
         "hourly_rate": param("number", "What an hour at the shear costs", minimum=0),
         "horizon_days": param("integer", "Plan only what is due within so many days", minimum=0),
-        "replan": param("string", "Leave the inbox alone, and plan this published run anew"),
+        "replan": param(
+            "string", "Plan this published run anew, with its corrections in the inbox"
+        ),
     }

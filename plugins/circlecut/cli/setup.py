@@ -75,5 +75,5 @@ def _verdicts(root: Path | None, config: Path | None) -> Iterator[tuple[str, Ver
     except SettingsError as error:
         yield "settings", Verdict("mend", f"{error}\nThe rest is tried once this is mended.")
         return
-    yield "settings", Verdict("ok", str(config or find_config() or "no file, so the defaults"))
+    yield "settings", Verdict("ok", str(config or find_config(root) or "no file, so the defaults"))
     yield from examine(settings)
