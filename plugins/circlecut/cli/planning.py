@@ -44,7 +44,7 @@ def verify(
 
 @with_settings(*plan_options)
 def compare(files: Files, settings: Settings) -> None:
-    """Rank sheet sizes (--sheet, or else those in stock) by what each alone would cost."""
+    """Rank sizes (--sheet, or else the sheets and coils in stock) by what each alone would cost."""
     from circlecut.planning.compare import compare_sizes
 
     with show.progress() as progress:

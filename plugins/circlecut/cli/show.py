@@ -87,7 +87,9 @@ def ranking(label: str, offers: Sequence[Offer]) -> None:
             "Sheet": sheet,
             "Sheets": result.sheets,
             "Area m²": round(result.plan.sheet_area / 1e6, 2),
-            "Cost": result.plan.cost,
+            "Cost": result.plan.cost and round(result.plan.cost, 2),
+            "Hours": round(result.work_hours, 1),
+            "Cost of work": result.work_cost and round(result.work_cost, 2),
             "Utilisation": f"{result.utilisation:.2%}",
             "Above the best": f"{extra:.2%}",
         }

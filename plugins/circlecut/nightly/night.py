@@ -60,6 +60,10 @@ def collect(settings: Settings, *, replan: str = "") -> str:
             if work.name not in debts and work.is_dir():
                 disk.remove_folder(work)
         left = inbox.claim(folders, settings, only)
+        for path in inbox.waiting(folders.inbox) if replan else ():
+            left.append(
+                f"{disk.printable(path.name)} waits in the inbox, and is not in this revision"
+            )
         work = disk.make_folder(folders.work / uuid.uuid4().hex)
         if left:
             disk.write(work / "left.json", json.dumps(left).encode())

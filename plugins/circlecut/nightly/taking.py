@@ -13,7 +13,7 @@ from circlecut.book.sources.intake import content_of, group_of, mark_of
 from circlecut.nightly import disk
 from circlecut.orders import OrderFile, read_orders
 from circlecut.settings import Settings
-from circlecut.stock import Stock
+from circlecut.stock import Stock, load_stock
 from circlecut.stored.records import FileEntry
 from circlecut.tables import Finding, InputError, write_rejection
 
@@ -48,16 +48,14 @@ def take(paths: Sequence[Path], intake: Intake, reports: Path) -> list[FileEntry
 def concerns(book: Book, run: str, settings: Settings) -> Callable[[Path], bool]:
     """Tells the files that may correct a schedule: by an order in it, or as its open list."""
     orders = book.orders_of(book.replaceable(run).planned)
-    groups = {order.group for order in orders}
+    groups, stock = {order.group for order in orders}, load_stock(settings)
     lists = {x.source for order in orders for x in order.lines if x.kind == "open list"}
 
     def corrects(path: Path) -> bool:
-        name = disk.printable(path.name)
-        with suppress(OSError):
-            if isinstance(file := _read(path, name, settings, None), OrderFile):
-                named = {group_of(x, mark_of(name)) for x in (*file.lines, *file.cancelled)}
-                return bool(named & groups) or (settings.source_of(name) or [""])[0] in lists
-        return False
+        if not (file := _peek(path, disk.printable(path.name), settings, stock)):
+            return False
+        named = {group_of(x, mark_of(file.name)) for x in (*file.lines, *file.cancelled)}
+        return bool(named & groups) or (settings.source_of(file.name) or [""])[0] in lists
 
     return corrects
 
@@ -81,10 +79,7 @@ def reread(intake: Intake, archive: Path) -> dict[str, str]:
         name, key = taken.file.name, f"{taken.run}/{taken.file.stored_as}"
         if not (orders := book.orders.find(f"from:{taken.run}/{name}")):
             continue
-        file: OrderFile | InputError | None = None
-        with suppress(OSError):
-            file = _read(archive / key, name, intake.settings, None)
-        if not isinstance(file, OrderFile):
+        if not (file := _peek(archive / key, name, intake.settings, intake.stock)):
             lost.append(key)
             continue
         if (content := content_of(file)) not in taken.contents:
@@ -106,6 +101,15 @@ def reread(intake: Intake, archive: Path) -> dict[str, str]:
             f"again, such as {lost[-1]}; if their orders are sent again, check what is planned"
         )
     return contents
+
+
+def _peek(path: Path, name: str, settings: Settings, stock: Stock | None) -> OrderFile | None:
+    """What a file says, even if today's stock could not serve it."""
+    with suppress(OSError):
+        for known in stock, None:
+            if isinstance(file := _read(path, name, settings, known), OrderFile):
+                return file
+    return None
 
 
 def _read(path: Path, name: str, settings: Settings, stock: Stock | None) -> OrderFile | InputError:

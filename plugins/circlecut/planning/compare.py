@@ -1,20 +1,21 @@
-"""Ranks sheet sizes for an order, for the buyer."""
+"""Ranks sheet sizes and coil widths for an order, for the buyer."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from circlecut.model import ProblemError, Result, Sheet
+from circlecut.model import Coil, ProblemError, Result, Sheet
 from circlecut.planning.files import jobs_for_files
 from circlecut.planning.jobs import Progress, solve_with
 from circlecut.settings import Settings
+from circlecut.stock.supply import with_supply
 
 
 class Offer(NamedTuple):
     """The order on one size alone: its plan and how much dearer it is than the best, or why not."""
 
-    sheet: Sheet
+    sheet: Sheet | Coil
     result: Result | None = None
     extra: float = 0.0
     refusal: str = ""
@@ -23,22 +24,33 @@ class Offer(NamedTuple):
 def compare_sizes(
     paths: Sequence[Path], settings: Settings, progress: Progress | None = None
 ) -> dict[str, list[Offer]]:
-    """By job, the best size first: by price if all have one, else by area. Supply is unlimited."""
+    """By job, the best size first, as if there were no end to any."""
     rankings = {}
-    for job in jobs_for_files(paths, settings)[0]:
-        results, refused = [], []
-        sizes = [sheet for sheet in job.problem.sheets if not sheet.name] or job.problem.sheets
-        for sheet in dict.fromkeys(replace(sheet, quantity=None) for sheet in sizes):
+    for job in jobs_for_files(paths, settings).jobs:
+        results, refused = {}, []
+        sheets, coils = job.problem.sheets, job.problem.coils
+        sizes: list[Sheet | Coil] = [*(sheet for sheet in sheets if not sheet.name), *coils]
+        for steel in dict.fromkeys(with_supply(steel, None) for steel in sizes or sheets):
             try:
-                problem = replace(job.problem, sheets=[sheet])
-                results.append(solve_with(problem, settings, progress, f"{job.label} on {sheet}"))
+                problem = replace(
+                    job.problem,
+                    sheets=[steel] if isinstance(steel, Sheet) else [],
+                    coils=[steel] if isinstance(steel, Coil) else [],
+                )
+                results[steel] = solve_with(problem, settings, progress, f"{job.label} on {steel}")
             except ProblemError as error:
-                refused.append(Offer(sheet, refusal=str(error)))
-        priced = all(result.plan.cost for result in results)
-        costs = [(priced and result.plan.cost) or result.plan.sheet_area for result in results]
+                refused.append(Offer(steel, refusal=str(error)))
+        costs = _costs([*results.values()])
         offers = [
-            Offer(result.problem.sheets[0], result, cost / min(costs) - 1)
-            for result, cost in zip(results, costs, strict=True)
+            Offer(steel, result, cost / min(costs) - 1)
+            for (steel, result), cost in zip(results.items(), costs, strict=True)
         ]
         rankings[job.label] = sorted(offers, key=lambda offer: offer.extra) + refused
     return rankings
+
+
+def _costs(results: Sequence[Result]) -> list[float]:
+    """The price of steel and work if all the steel has one, else its area."""
+    if all(result.plan.cost for result in results):
+        return [(result.plan.cost or 0) + (result.work_cost or 0) for result in results]
+    return [result.plan.sheet_area for result in results]
