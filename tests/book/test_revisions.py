@@ -177,3 +177,10 @@ def test_replanning_a_run_that_is_all_cancelled_withdraws_it(plant):
     plant.night(replan=first.run)
     assert (plant.planned(), plant.open()) == ({}, {})
     assert not (plant.folders.schedules / "latest.xlsx").exists()
+
+
+def test_two_revisions_in_one_night_are_not_two_halves(plant):
+    plant.send(("A", 92, 1))
+    plant.drop("first.csv", orders(("A", 92, 5)))
+    plant.send(("A", 150, 2), name="second.csv")
+    assert plant.planned() == {("A", 92): 1, ("A", 150): 2}

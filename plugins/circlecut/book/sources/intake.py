@@ -59,8 +59,12 @@ class Intake:
         self.book, self.run, self.settings, self.stock = book, run, settings, stock
         self.lines: dict[str, BookLine] = {}
         self.flags: list[str] = []
-        self.ids = map(f"{book.head.number + 1}.{{}}".format, count(1))
+        self._prefix = f"{book.head.number + 1}."
+        self.ids = (f"{self._prefix}{place}" for place in count(1))
         self._stocked = cache(partial(_stocked, stock or Stock(())))
+
+    def is_new(self, line: BookLine) -> bool:
+        return line.id.startswith(self._prefix)
 
     def state(self, lines: Sequence[BookLine]) -> None:
         self.book.state(lines)

@@ -73,8 +73,8 @@ def _check_customers(entry: Entry, groups: dict[str, list[OrderLine]]) -> None:
 
 
 def _is_other_part(entry: Entry, lines: Sequence[BookLine], rows: Sequence[OrderLine]) -> bool:
-    """Two files of one night with no disc of an order in common are taken for its two halves."""
-    beside = all(x.run == entry.intake.run and x.file != entry.file.name for x in lines)
+    """Two files of one night with no disc of a new order in common are taken for its two halves."""
+    beside = all(entry.intake.is_new(x) and x.file != entry.file.name for x in lines)
     if not (lines and beside) or {*map(disc_of, lines)} & {*map(disc_of, rows)}:
         return False
     entry.flags.append(
