@@ -38,7 +38,10 @@ def test_sheets_by_material_and_thickness(stock_of):
 @pytest.mark.parametrize(
     ("material", "thickness", "message"),
     [
-        ("SUS340", 0.8, "nearest: SUS304"),
+        ("Brasss", 1, "nearest: Brass"),
+        ("SUS-304", 0.8, "nearest: SUS304"),
+        ("SUS340", 0.8, "it has SUS304, AL1050, Brass"),
+        ("SUS304L", 0.8, "it has SUS304, AL1050, Brass"),
         ("Copper", 1, "it has SUS304, AL1050, Brass"),
         ("SUS304", 1, "stocked in 0.8, 1.5 mm"),
         ("SUS304", None, "no thickness is given"),
@@ -65,7 +68,7 @@ def test_sheets_in_the_settings_beat_the_list(tmp_path):
 
 def test_a_bad_list_is_rejected_like_an_order(stock_of):
     content = (
-        "Material,Length,Width,Price/kg,Density\nA,2000,,1,7900\nB,20,20,1,2700\nB,30,20,1,7.9\n"
+        "Material,Length,Width,Price/box,Density\nA,2000,,1,7900\nB,20,20,1,2700\nB,30,20,1,79\n"
     )
     with pytest.raises(InputError) as caught:
         stock_of(content + "B,40,20,1,7900\n")

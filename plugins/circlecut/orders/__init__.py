@@ -1,7 +1,17 @@
 """A table -> order lines."""
 
 from circlecut.orders.lines import OrderFile, OrderLine, blank_for, order_key
-from circlecut.orders.reader import read_orders
+from circlecut.orders.reader import read_orders, read_rows
 from circlecut.orders.template import write_template
+from circlecut.tables.files.records import Rows
 
-__all__ = ["OrderFile", "OrderLine", "blank_for", "order_key", "read_orders", "write_template"]
+__all__ = [
+    "OrderFile",
+    "OrderLine",
+    "Rows",
+    "blank_for",
+    "order_key",
+    "read_orders",
+    "read_rows",
+    "write_template",
+]

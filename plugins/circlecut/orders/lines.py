@@ -1,8 +1,8 @@
 """What an order file is read into."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -48,9 +48,10 @@ class OrderLine(NamedTuple):
 
 @dataclass(frozen=True)
 class OrderFile:
-    """`cancelled` are the lines of quantity 0, and `notes` say what was left out or assumed.
+    """`cancelled` are the lines of which nothing is wanted, each with a quantity of 0.
 
-    `warnings` are those of the notes that a planner must see.
+    `notes` say what was left out or assumed, and `warnings` are those that a planner must see.
+    `unmapped` are headers that the plant should map or ignore, each with its likely role or "".
     """
 
     name: str
@@ -59,6 +60,7 @@ class OrderFile:
     notes: Sequence[str] = ()
     columns: Sequence[TableColumns] = ()
     warnings: Sequence[str] = ()
+    unmapped: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def flags(self) -> list[str]:

@@ -6,10 +6,11 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from circlecut.model import MAX_BLANKS, ProblemError
+from circlecut.model import MAX_BLANKS, Coil, ProblemError, Sheet
 from circlecut.orders.lines import OrderLine, blank_for
 from circlecut.settings import Settings
-from circlecut.stock.sheets import Stock, material_key
+from circlecut.stock import Stock, material_key
+from circlecut.stock.materials import grade_of, other_names
 from circlecut.tables.errors import CellError
 from circlecut.tables.log import WARNING, Log
 from circlecut.tables.values.columns import Values
@@ -17,31 +18,36 @@ from circlecut.tables.values.columns import Values
 Columns = dict[str, list[Any]]
 """The values of a table's lines by role. One that is already refused is a `CellError`."""
 
-_RESTOCK = "Correct it, or add it to the stock list"
+_NOTICEABLE = 0.002
+_RESTOCK = "Correct it, or add it to the stock list or to the setting `materials`"
 _RESIZE = "Check the diameter, the sheets and the shop rules"
 
 
 class Matcher:
-    """Checks the tables of one file."""
+    """Checks the tables of one file. If lines `may_wait`, those that no row serves pass too."""
 
-    def __init__(self, stock: Stock | None, settings: Settings, log: Log) -> None:
+    def __init__(
+        self, stock: Stock | None, settings: Settings, log: Log, *, may_wait: bool
+    ) -> None:
+        self.names = stock or Stock((), other_names(settings.materials))
         self._stock = stock
         self._settings = settings
         self._rules = settings.rules()
         self._log = log
+        self.may_wait = may_wait
         self._spellings: dict[str, str] = {}
         self._blanks: dict[tuple[str, float | None], set[float]] = defaultdict(set)
 
-    def match(self, values: Values, columns: Columns) -> None:
-        """Give the material and thickness columns the stock's spelling and values."""
+    def match(self, values: Values, columns: Columns, wanted: list[bool]) -> list[Any]:
+        """Give materials and thicknesses as the stock has them. Say which lines it can serve."""
         columns["material"] = materials = values.derive(
             "material", self._spell, columns["material"]
         )
         _refuse_gaps(values, columns, "material")
-        columns["thickness"] = list(map(cache(self._stocked), materials, columns["thickness"]))
+        stocked = cache(self._stocked)
+        columns["thickness"] = list(map(stocked, materials, columns["thickness"]))
         _refuse_gaps(values, columns, "thickness")
-        if self._stock:
-            self._check_stock(self._stock, values, columns)
+        return self._check_stock(self._stock, values, columns, wanted) if self._stock else wanted
 
     def check_file(self) -> None:
         """What shows only when all tables have been matched."""
@@ -56,8 +62,8 @@ class Matcher:
                 self._log.refuse_file(cause, "Check the diameter column, or split the order")
 
     def _spell(self, name: str) -> str:
-        first = self._spellings.setdefault(material_key(name), name)
-        return self._stock.spelling(first) if self._stock else first
+        own = self.names.spelling(name)
+        return self._spellings.setdefault(material_key(own), own)
 
     def _stocked(self, material: Any, given: Any) -> Any:
         if self._stock and CellError not in (type(material), type(given)):
@@ -66,10 +72,16 @@ class Matcher:
                 if stocked and not given:
                     lines = f"lines of {material or 'no material'} without a thickness"
                     self._log.note(f"{lines} take {stocked:g} mm, the only one in stock")
+                elif stocked and abs(stocked - given) > _NOTICEABLE:
+                    self._log.note(
+                        f"{given:g} mm of {material} is taken as {stocked:g} mm in stock"
+                    )
                 return stocked
         return given
 
-    def _check_stock(self, stock: Stock, values: Values, columns: Columns) -> None:
+    def _check_stock(
+        self, stock: Stock, values: Values, columns: Columns, wanted: list[Any]
+    ) -> list[Any]:
         """Each check is given the lines that are wanted, and that passed the one before."""
 
         def check(role: str, test: Callable[..., object], *roles: str) -> list[Any]:
@@ -78,6 +90,8 @@ class Matcher:
                     if wanted:
                         test(*cells)
                 except ProblemError as error:
+                    if self.may_wait:
+                        return False
                     raise CellError(
                         str(error), _RESIZE if role == "diameter" else _RESTOCK
                     ) from None
@@ -90,11 +104,14 @@ class Matcher:
             line = OrderLine(diameter, 1, thickness=thickness, allowance=allowance)
             self._rules.check_cuttable(blank_for(line, self._settings), sheets(material, thickness))
 
-        sheets = cache(stock.sheets_for)
-        wanted: list[Any] = list(map(bool, columns["quantity"]))
+        @cache
+        def sheets(*kind: Any) -> tuple[Sheet | Coil, ...]:
+            return *stock.sheets_for(*kind), *stock.coils_for(*kind)
+
         wanted = check("material", stock.check_material, "material")
-        wanted = check("thickness", sheets, "material", "thickness")
+        served = wanted = check("thickness", sheets, "material", "thickness")
         check("diameter", check_disc, "material", "thickness", "diameter", "allowance")
+        return served
 
 
 def _refuse_gaps(values: Values, columns: Columns, role: str) -> None:
@@ -103,8 +120,11 @@ def _refuse_gaps(values: Values, columns: Columns, role: str) -> None:
         f"the {role} is empty under a filled one", "Type it in every row, or merge the cells"
     )
     cells, materials = columns[role], columns["material"]
-    for index, row in enumerate(values.table.lines[1:], 1):
+    empty = {x for x in set(cells) if not x or (isinstance(x, str) and not grade_of(x))}
+    for index, row in enumerate(values.table.lines[1:], 1) if empty else ():
         same_group = role == "material" or materials[index] == materials[index - 1]
-        if not cells[index] and cells[index - 1] and same_group:
+        above = cells[index - 1]
+        is_filled = above is error or (above not in empty and not isinstance(above, CellError))
+        if cells[index] in empty and is_filled and same_group:
             cells[index] = error
             values.refuse(role, row, error)

@@ -13,7 +13,7 @@ from circlecut.tables.layout.checks import IGNORED_TAB
 from circlecut.tables.layout.tables import Table
 from circlecut.tables.log import WARNING, Log
 
-_DETAILS = "material", "thickness", "allowance", "order", "part", "customer", "due"
+_DETAILS = "material", "thickness", "allowance", "order", "part", "customer", "due", "line"
 _IDENTITY = {"order", "part", "customer", "due"}
 _RECAP = (
     f"{WARNING}left out, as they sum up other lines; if they are orders, send them on their own"
@@ -71,7 +71,9 @@ def _doubled_lines(tables: Tables) -> Iterator[tuple[Table, OrderLine]]:
     for table, lines in tables.items():
         first: dict[object, OrderLine] = {}
         for line in filter(attrgetter("order"), lines):
-            if first.setdefault(line.content, line) is not line and order_key(line.order):
+            if first.setdefault((line.content, line.line), line) is not line and order_key(
+                line.order
+            ):
                 yield table, line
 
 

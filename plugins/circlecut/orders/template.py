@@ -3,7 +3,7 @@
 from datetime import date
 from pathlib import Path
 
-from circlecut.orders.reader import ORDERS
+from circlecut.orders.schema import ORDERS
 from circlecut.stock import Stock
 from circlecut.tables.workbooks import add_tab, new_workbook, put_text
 

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain, count
 from pathlib import Path
 from typing import NamedTuple
 
 from circlecut.model import ProblemError
-from circlecut.orders import OrderFile, order_key, read_orders
+from circlecut.orders import OrderFile, Rows, order_key, read_orders, read_rows
 from circlecut.planning.jobs import Demand, Job, Progress, make_jobs, set_apart
 from circlecut.settings import Settings, SettingsError
 from circlecut.stock import Stock, load_stock
@@ -23,15 +24,22 @@ def require_stock(settings: Settings) -> Stock:
     )
 
 
-def read_all(paths: Sequence[Path], settings: Settings, stock: Stock | None) -> list[OrderFile]:
-    """Read every file, or raise one error with the problems of them all."""
-    if len({path.resolve() for path in paths}) < len(paths):
+def read_all(
+    orders: Sequence[Path | Rows], settings: Settings, stock: Stock | None
+) -> list[OrderFile]:
+    """Read every file or table of rows, or raise one error with the problems of them all."""
+    paths = [path.resolve() for path in orders if isinstance(path, Path)]
+    if len({*paths}) < len(paths):
         raise SettingsError("a file is given twice, which would cut its orders twice")
     files = []
     findings: list[Finding] = []
-    for path in paths:
+    names = chain(["rows"], (f"rows {number}" for number in count(2)))
+    for order in orders:
         try:
-            files.append(read_orders(path, settings, stock))
+            if isinstance(order, Path):
+                files.append(read_orders(order, settings, stock))
+            else:
+                files.append(read_rows(order, settings, stock, name=next(names)))
         except InputError as error:
             findings += error.findings
     if findings:
@@ -46,9 +54,9 @@ class Reading(NamedTuple):
     plan: PlanFile
 
 
-def jobs_for_files(paths: Sequence[Path], settings: Settings) -> Reading:
+def jobs_for_files(orders: Sequence[Path | Rows], settings: Settings) -> Reading:
     stock = require_stock(settings)
-    files = read_all(paths, settings, stock)
+    files = read_all(orders, settings, stock)
     demands = [Demand(line) for file in files for line in file.lines]
     waiting, warnings = set_apart(demands, settings, stock)
     jobs, failed = make_jobs([x for x in demands if x not in waiting], settings, stock)
@@ -61,8 +69,8 @@ def jobs_for_files(paths: Sequence[Path], settings: Settings) -> Reading:
         day=settings.today(),
         jobs=(),
         waiting=tuple(waiting.values()),
-        flags=(*flags, *getattr(stock, "flags", ())),
-        notes=(*notes, *getattr(stock, "notes", ())),
+        flags=(*flags, *stock.flags),
+        notes=(*notes, *stock.notes),
     )
     return Reading(jobs, plan)
 
@@ -78,8 +86,8 @@ def _shared_orders(files: Sequence[OrderFile]) -> Iterator[str]:
 
 
 def plan_files(
-    paths: Sequence[Path], settings: Settings, progress: Progress | None = None
+    orders: Sequence[Path | Rows], settings: Settings, progress: Progress | None = None
 ) -> PlanFile:
     """Plan order files in one go, keeping no state."""
-    jobs, plan = jobs_for_files(paths, settings)
+    jobs, plan = jobs_for_files(orders, settings)
     return plan.model_copy(update={"jobs": tuple(job.solve(settings, progress) for job in jobs)})

@@ -179,6 +179,7 @@ def _job(
             settings.rules(),
             material=material,
             thickness=thickness,
+            coils=stock.coils_for(material, thickness),
             offcuts=offcuts,
             work=Work(**dict(settings.work)),
         ),

@@ -1,6 +1,7 @@
-"""A table -> the sheets of each material."""
+"""A table -> the sheets and coils of each material."""
 
+from circlecut.stock.materials import grade_of, material_key
 from circlecut.stock.reader import load_stock
-from circlecut.stock.sheets import Stock, StockRow, material_key
+from circlecut.stock.sheets import Stock, StockRow
 
-__all__ = ["Stock", "StockRow", "load_stock", "material_key"]
+__all__ = ["Stock", "StockRow", "grade_of", "load_stock", "material_key"]

@@ -1,25 +1,31 @@
-"""The stock list: which sheets there are of each material and thickness."""
+"""The stock: which sheets and coils there are of each material and thickness."""
 
 from __future__ import annotations
 
-import difflib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from circlecut.model import MAX_DEMAND, ProblemError, Sheet
-from circlecut.tables.cells.units import fold
+from circlecut.model import MAX_DEMAND, Coil, ProblemError, Sheet
+from circlecut.stock.gauges import is_gauge
+from circlecut.stock.materials import (
+    EVERY_MATERIAL,
+    grade_of,
+    is_typing_error,
+    material_key,
+    qualified,
+    run_together,
+    split,
+)
+from circlecut.tables import TableColumns
 from circlecut.tables.log import listing, shorten
 
-EVERY_MATERIAL = "*"
+_UNNAMED = "", EVERY_MATERIAL
 _SAME_THICKNESS = 0.001
-
-
-def material_key(name: str) -> str:
-    """What two spellings of one material have in common: case, spacing and width are folded."""
-    return fold(name).replace(" ", "")
+_SAME_GAUGE = 0.02
+"""The share by which a gauge and its size in mm or inches may differ: half that of two gauges."""
 
 
 class StockRow(NamedTuple):
@@ -27,97 +33,165 @@ class StockRow(NamedTuple):
 
     material: str
     thickness: float | None
-    sheet: Sheet
+    sheet: Sheet | Coil
     density: float | None = None
     counted: date | None = None
 
 
 @dataclass(frozen=True)
 class Stock:
+    """The rows of a stock list, and how it was read: `flags` and `notes` are whole sentences.
+
+    `other_names` are all the names of a material, by the key of each. `unmapped` are headers that
+    the plant should map or ignore, each with its likely role or "".
+    """
+
     rows: Sequence[StockRow]
+    other_names: Mapping[str, Sequence[str]] = field(default_factory=dict, hash=False)
+    flags: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    columns: Sequence[TableColumns] = ()
+    unmapped: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def materials(self) -> tuple[str, ...]:
         """The materials that the list names, each in its first spelling."""
-        return tuple(self._spellings.values())
+        named = (name for name in self._spellings.values() if grade_of(name) not in _UNNAMED)
+        return tuple(named)
 
     def names(self, material: str) -> bool:
-        return material_key(material) in self._spellings
+        grade = grade_of(self.spelling(material))
+        return grade not in _UNNAMED and material_key(grade) in self._by_grade
 
     def spelling(self, material: str) -> str:
-        """The list's spelling of a material, or the one given if the list does not name it."""
-        return self._spellings.get(material_key(material), material)
+        """The list's name for a material, or the one given if the list has none."""
+        grade, qualities = split(self._own_name(material))
+        material = qualified(self._own_name(grade), qualities)
+        if known := self._spellings.get(material_key(material)):
+            return known
+        # One side may have a column for the finish, and the other may have it in the name.
+        known = self._run_together.get(run_together(material), material)
+        return known if qualities or grade_of(known) != known else material
 
     def density(self, material: str) -> float | None:
         """In kg/m3."""
-        return next((row.density for row in self._rows_of(material) if row.density), None)
+        rows = (self.rows[index] for group in self._groups(material) for index in group)
+        return next((row.density for row in rows if row.density), None)
 
     def check_material(self, material: str) -> None:
-        """Raise `ProblemError`, with the nearest names, if no row serves the material."""
-        if self._rows_of(material):
+        """Raise `ProblemError` if no row serves the material."""
+        if any(self._serving(material)):
             return
+        if doubt := [title for title, role in self.unmapped.items() if role == "material"]:
+            hint = f'it has no material column; map or ignore "{doubt[0]}" in [stock_list]'
+        elif typos := [x for x in self.materials if is_typing_error(material, x)]:
+            hint = f"nearest: {listing(typos)}"
+        else:
+            alike = [x for x in self.materials if grade_of(x) == grade_of(self.spelling(material))]
+            hint = f"it has {listing(alike or self.materials) or 'no names'}"
         if not material:
             raise ProblemError(f"no material is named; the stock has {listing(self.materials)}")
-        keys = difflib.get_close_matches(material_key(material), self._spellings, cutoff=0.5)
-        nearest = listing(self._spellings[key] for key in keys)
-        hint = f"nearest: {nearest}" if keys else f"it has {listing(self.materials) or 'no names'}"
         raise ProblemError(f"material {shorten(material)} is not in the stock list ({hint})")
 
     def thickness_for(self, material: str, thickness: float | None) -> float | None:
         """The thickness in stock that is meant: the one given, or else the only one there is."""
         self.check_material(material)
-        rows = self._rows_of(material)
+        rows = [self.rows[index] for group in self._serving(material) for index in group]
         stocked = sorted({row.thickness for row in rows if row.thickness is not None})
         choice = f"{material or 'the sheet'} is stocked in {listing(f'{t:g}' for t in stocked)} mm"
         if thickness is None:
             if len(stocked) > 1:
                 raise ProblemError(f"no thickness is given, and {choice}")
             return stocked[0] if stocked else None
-        nearest = min(stocked, key=lambda other: abs(other - thickness), default=None)
-        if nearest is not None and abs(nearest - thickness) <= _SAME_THICKNESS:
+        nearest = min(stocked, key=lambda other: abs(other - thickness), default=0)
+        if nearest and abs(nearest - thickness) <= _SAME_THICKNESS:
             return nearest
-        if all(row.thickness is not None for row in rows):
-            raise ProblemError(f"thickness {thickness:g} mm is not in stock; {choice}")
-        return thickness
+        if any(row.thickness is None for row in rows):
+            return thickness
+        if is_gauge(nearest) != is_gauge(thickness) and abs(nearest / thickness - 1) < _SAME_GAUGE:
+            return nearest
+        raise ProblemError(f"thickness {thickness:g} mm is not in stock; {choice}")
 
     def rows_for(self, material: str, thickness: float | None) -> list[int]:
-        """The indexes of the rows that serve a material and thickness."""
+        """The indexes of the rows that serve a material and thickness, all of one finish."""
         thickness = self.thickness_for(material, thickness)
-        keys = material_key(material), EVERY_MATERIAL
-        indexes = sorted({index for key in keys for index in self._by_key.get(key, ())})
-        return [index for index in indexes if self.rows[index].thickness in (None, thickness)]
-
-    def with_quantities(self, quantities: Mapping[int, int]) -> Stock:
-        """The same list, with other quantities on hand in some rows."""
-        rows = list(self.rows)
-        for index, quantity in quantities.items():
-            rows[index] = rows[index]._replace(sheet=replace(rows[index].sheet, quantity=quantity))
-        return Stock(tuple(rows))
+        wanted, found = _qualities(self.spelling(material)), []
+        for group in self._serving(material):
+            rows = [index for index in group if self.rows[index].thickness in (None, thickness)]
+            rows = [index for index in rows if self._qualities[index] == wanted] or rows
+            kinds = {self._qualities[index]: self.rows[index].material for index in rows}
+            if len(kinds) > 1:
+                choice = f"the stock has {listing(kinds.values())}"
+                raise ProblemError(f"the finish or temper of {material} is not given; {choice}")
+            found += rows
+        return sorted(found)
 
     def sheets_for(self, material: str, thickness: float | None) -> tuple[Sheet, ...]:
-        """The sheets to cut from, each once. Raises `ProblemError` if there are none."""
-        on_hand: dict[Sheet, list[int | None]] = {}
+        """The sheets to cut from, each once. Raises `ProblemError` if no row serves."""
+        on_hand: dict[Sheet, list[float | None]] = {}
         for index in self.rows_for(material, thickness):
-            sheet = self.rows[index].sheet
-            on_hand.setdefault(replace(sheet, quantity=None), []).append(sheet.quantity)
+            if isinstance(sheet := self.rows[index].sheet, Sheet):
+                on_hand.setdefault(replace(sheet, quantity=None), []).append(sheet.quantity)
         return tuple(replace(sheet, quantity=_added(counts)) for sheet, counts in on_hand.items())
 
+    def coils_for(self, material: str, thickness: float | None) -> tuple[Coil, ...]:
+        """As `sheets_for`, the coils."""
+        on_hand: dict[Coil, list[float | None]] = {}
+        for index in self.rows_for(material, thickness):
+            if isinstance(coil := self.rows[index].sheet, Coil):
+                on_hand.setdefault(replace(coil, metres=None), []).append(coil.metres)
+        return tuple(replace(coil, metres=_added(metres)) for coil, metres in on_hand.items())
+
+    def _own_name(self, name: str) -> str:
+        names = self.other_names.get(material_key(name), (name,))
+        keys = map(material_key, names)
+        listed = (self._grades.get(key) or self._spellings.get(key) for key in keys)
+        return next(filter(None, listed), names[0])
+
+    def _groups(self, material: str) -> list[list[int]]:
+        """The rows of the material's grade, and those for every material."""
+        keys = dict.fromkeys([material_key(grade_of(self.spelling(material))), EVERY_MATERIAL])
+        return [self._by_grade.get(key, []) for key in keys]
+
+    def _serving(self, material: str) -> Iterator[list[int]]:
+        """A row may say more than the line. It may say less only if no other row says more."""
+        wanted = _qualities(self.spelling(material))
+        for group in self._groups(material):
+            kinds = {self._qualities[index] for index in group}
+            vague = {k for k in kinds if k < wanted and not any(k < other for other in kinds)}
+            fitting = {kind for kind in kinds if kind >= wanted} | vague
+            yield [index for index in group if self._qualities[index] in fitting]
+
     @cached_property
-    def _by_key(self) -> dict[str, list[int]]:
+    def _by_grade(self) -> dict[str, list[int]]:
         indexes: dict[str, list[int]] = {}
         for index, row in enumerate(self.rows):
-            indexes.setdefault(material_key(row.material), []).append(index)
+            indexes.setdefault(material_key(grade_of(row.material)), []).append(index)
         return indexes
 
     @cached_property
+    def _qualities(self) -> list[frozenset[str]]:
+        return [_qualities(row.material) for row in self.rows]
+
+    @cached_property
+    def _grades(self) -> dict[str, str]:
+        return {key: grade_of(self.rows[rows[0]].material) for key, rows in self._by_grade.items()}
+
+    @cached_property
     def _spellings(self) -> dict[str, str]:
-        named = (key for key in self._by_key if key not in ("", EVERY_MATERIAL))
-        return {key: self.rows[self._by_key[key][0]].material for key in named}
+        spellings: dict[str, str] = {}
+        for row in self.rows:
+            spellings.setdefault(material_key(row.material), row.material)
+        return spellings
 
-    def _rows_of(self, material: str) -> list[StockRow]:
-        keys = dict.fromkeys([material_key(material), EVERY_MATERIAL])
-        return [self.rows[index] for key in keys for index in self._by_key.get(key, ())]
+    @cached_property
+    def _run_together(self) -> dict[str, str]:
+        return {run_together(name): name for name in self._spellings.values()}
 
 
-def _added(quantities: Sequence[int | None]) -> int | None:
-    return None if None in quantities else min(sum(filter(None, quantities)), MAX_DEMAND)
+def _qualities(material: str) -> frozenset[str]:
+    return frozenset(map(run_together, split(material)[1]))
+
+
+def _added(amounts: Sequence[Any]) -> Any:
+    return None if None in amounts else min(sum(amounts), MAX_DEMAND)

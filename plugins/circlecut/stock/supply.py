@@ -21,5 +21,5 @@ def with_supplies(stock: Stock, amounts: Mapping[int, float]) -> Stock:
     """The same list, with other amounts in some rows."""
     rows = list(stock.rows)
     for index, amount in amounts.items():
-        rows[index] = rows[index]._replace(sheet=with_supply(rows[index].sheet, amount))  # type: ignore[arg-type]
+        rows[index] = rows[index]._replace(sheet=with_supply(rows[index].sheet, amount))
     return replace(stock, rows=tuple(rows))

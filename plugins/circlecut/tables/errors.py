@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 
@@ -25,10 +25,19 @@ class Finding:
 
 
 class InputError(ValueError):
-    """A file is rejected. `incomplete` marks one that is empty or cut short, as during a copy."""
+    """A file is rejected. `incomplete` marks one that is empty or cut short, as during a copy.
 
-    def __init__(self, findings: Sequence[Finding], incomplete: bool = False) -> None:
-        super().__init__(tuple(findings), incomplete)
+    `unmapped` are headers that the plant could map or ignore, each with its likely role or "".
+    """
+
+    def __init__(
+        self,
+        findings: Sequence[Finding],
+        incomplete: bool = False,
+        unmapped: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(tuple(findings), incomplete, unmapped)
+        self.unmapped = unmapped or {}
         self.findings = tuple(findings)
         self.incomplete = incomplete
 

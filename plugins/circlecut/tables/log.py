@@ -20,6 +20,8 @@ class Log:
     def __init__(self, file: str) -> None:
         self.file = file
         self.incomplete = False
+        self.unmapped: dict[str, str] = {}
+        """Headers that the plant should map or ignore, each with its likely role or ""."""
         self._findings: dict[Finding, None] = {}
         self._notes: dict[tuple[str, str], None] = {}
         self._rows: dict[tuple[str, str], set[int]] = defaultdict(set)
@@ -50,7 +52,7 @@ class Log:
         def reading_order(finding: Finding) -> tuple[bool, int, Position]:
             return not finding.cell, tabs[finding.tab], position(finding.cell or "A1")
 
-        raise InputError(sorted(self._findings, key=reading_order), self.incomplete)
+        raise InputError(sorted(self._findings, key=reading_order), self.incomplete, self.unmapped)
 
     def note(self, text: str, tab: str = "") -> None:
         self._notes[tab, text] = None

@@ -12,7 +12,7 @@ from circlecut.model import counted
 from circlecut.tables.cells.grid import Tab, position, show
 from circlecut.tables.errors import FileError, Finding, InputError
 from circlecut.tables.files import read_tabs
-from circlecut.tables.layout.headings import is_name
+from circlecut.tables.layout.headings import any_language
 from circlecut.tables.workbooks import add_tab, new_workbook, put_text
 
 _COLUMNS = (("Tab", 16), ("Cell", 8), ("Value", 22), ("Problem", 62), ("What to do", 48))
@@ -47,7 +47,7 @@ def _tabs(source: Path) -> list[Tab]:
     # The setting that decoded the file is not known here; Latin-1 at least keeps cells in place.
     for encoding in (None, "latin-1"):
         with suppress(FileError, OSError):
-            return read_tabs(source, encoding, is_name)
+            return read_tabs(source, encoding, any_language)
     return []
 
 

@@ -1,20 +1,10 @@
-"""What a caller tells the reader about its kind of table, and the table of names."""
+"""What a caller tells the reader about its kind of table."""
 
-import tomllib
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from importlib.resources import files
 
 from circlecut.tables.cells.numbers import Scale
-from circlecut.tables.cells.units import fold
-
-_NAMES = tomllib.loads(files("circlecut").joinpath("names.toml").read_text(encoding="utf-8"))
-ROLES = tuple(section for section in _NAMES if section not in ("other", "words"))
-
-
-def names(section: str) -> dict[str, list[str]]:
-    """The folded names of each group in a section of names.toml."""
-    return {group: [*map(fold, listed.split(","))] for group, listed in _NAMES[section].items()}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,16 +20,22 @@ class Schema:
     optional: tuple[str, ...]
     scales: Mapping[str, Scale]
     dates: Mapping[str, str] = field(default_factory=dict)
-    amount: str = ""
+    amounts: tuple[str, ...] = ()
     """What a row of totals adds up."""
     deciding: tuple[str, ...] = ()
     """With the key, these say what a line is of. A misspelt header of theirs is refused."""
     labels: tuple[str, ...] = ()
-    """Of several columns with such a role, the first will do."""
+    """Of several columns with such a role, the first will do, or the caller reads them all."""
     serials: tuple[str, ...] = ()
     """These are spelt alike from line to line, but for their digits."""
     party: str = ""
     """The role in which Total may be somebody's name."""
+    fields: tuple[str, ...] = ()
+    """What a form may state once for all its lines."""
+    displaces: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Where a plant has named a role's column itself, these others are not looked for."""
+    wordy: re.Pattern[str] | None = None
+    """Finds a word that may stand for a number in a key column."""
 
     @property
     def key_roles(self) -> tuple[str, ...]:

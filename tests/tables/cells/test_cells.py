@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from circlecut.orders.reader import ORDERS
+from circlecut.orders.schema import ORDERS
 from circlecut.stock.reader import STOCK
 from circlecut.tables.cells import dates
 from circlecut.tables.cells.grid import address, position

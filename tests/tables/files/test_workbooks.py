@@ -195,7 +195,7 @@ def test_a_workbook_cut_short_says_so(suffix, kept, text, rejection):
     ("content", "cause"),
     [
         (b"%PDF-1.7", "PDF"),
-        (b"<html><table><tr><td>Diameter", "web page"),
+        (b"<html><p>Please log in", "web page without a table"),
         (b'\xef\xbb\xbf<?xml version="1.0"?><Workbook/>', "XML"),
         (bytes(range(256)), "binary"),
         (zipped({"word/document.xml": ""}), "Word"),

@@ -1,6 +1,6 @@
 import pytest
 
-from circlecut.orders.reader import ORDERS
+from circlecut.orders.schema import ORDERS
 from circlecut.settings import SettingsError
 from circlecut.tables.layout.headings import Vocabulary
 
@@ -33,12 +33,12 @@ def test_usual_names(text, role, unit):
     assert Vocabulary(ORDERS, {}).heading(text)[:2] == (role, unit)
 
 
-@pytest.mark.parametrize("text", ["ID", "Inner Ø", "内径", "Radius", "Order date", "Qty shipped"])
+@pytest.mark.parametrize("text", ["ID", "Inner Ø", "内径", "Corner radius", "Order date"])
 def test_lookalikes_have_no_role(text):
     assert Vocabulary(ORDERS, {}).role(text) == ""
 
 
-@pytest.mark.parametrize("other", ["Amount", "Qty (kg)", "Pcs/sheet", "Qty (delivered)"])
+@pytest.mark.parametrize("other", ["Amount", "Qty (kg)"])
 def test_the_plain_quantity_beats_a_doubtful_one(other, text, read):
     orders = read(text(f"Dia,{other},Qty\n100,7,5\n"))
     assert orders.lines[0].quantity == 5
@@ -51,7 +51,7 @@ def test_the_plain_quantity_beats_a_doubtful_one(other, text, read):
         ("Dia,Qty (kg),Note", "is a weight"),
         ("Dia,Qty (1000 pcs),Note", "not understood"),
         ("Dia,Qty (sheets),Note", "not understood"),
-        ("Dia,Qty,Gauge", "not understood"),
+        ("Dia,Qty,Gauge (oz)", "not understood"),
         ("Dia,Qty,Pcs", '"Qty" (B1) and "Pcs" (C1) could each be the quantity'),
         ("Dia,OD,Qty", "could each be the diameter"),
         ("Dia,Qty,Thicknes", "may be meant as the thickness"),

@@ -4,30 +4,31 @@ import re
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
-from circlecut.tables.cells.grid import Cell, show
-from circlecut.tables.cells.units import fold
+from circlecut.tables.cells.grid import EPOCHS, Cell, show
+from circlecut.tables.cells.units import plain
 
 ORDERS = ("dmy", "mdy")
 
 _MONTHS = (
-    "january januar jänner",
-    "february februar",
-    "march märz maerz mrz",
-    "april",
-    "may mai",
-    "june juni",
-    "july juli",
-    "august",
-    "september",
-    "october oktober",
-    "november",
-    "december dezember",
+    "january januar janner enero janvier gennaio janeiro styczen stycznia ocak",
+    "february februar febrero fevrier febbraio fevereiro luty lutego subat",
+    "march marz maerz mrz marzo mars marco marzec marca mart",
+    "april abril avril aprile kwiecien kwietnia nisan",
+    "may mai mayo maggio maio maj maja mayis",
+    "june juni junio juin giugno junho czerwiec czerwca haziran",
+    "july juli julio juillet luglio julho lipiec lipca temmuz",
+    "august agosto aout sierpien sierpnia agustos",
+    "september septiembre septembre settembre setembro wrzesien wrzesnia eylul",
+    "october oktober octubre octobre ottobre outubro pazdziernik pazdziernika ekim",
+    "november noviembre novembre novembro listopad listopada kasim",
+    "december dezember diciembre decembre dicembre dezembro grudzien grudnia aralik",
 )
 _MONTH_BY_NAME = {
     name[:length]: number
     for number, names in enumerate(_MONTHS, 1)
     for name in names.split()
     for length in (3, 4, len(name))
+    if name[:length] != "jui"  # juin or juillet
 }
 _WEEKDAY = re.compile(
     r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|die|mit|don|fre|sam|son)[a-z]*|mo|di|mi|do|fr|sa|so)\b"
@@ -36,29 +37,36 @@ _WEEKDAY = re.compile(
 _TIME = re.compile(
     r"[ t,]+\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|uhr)? ?(?:z|utc|[-+][\d:]+)?$"
 )
-_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th)\b|\bof\b|[年月日号]")
+_FILLER = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de|r)\b|[年月日号]")
 _YEARS = range(2000, 2100)
-_EXCEL_EPOCH = date(1899, 12, 30)
+_NEVER = re.compile(r"[0./-]+|(?:1900-01-01|1753-01-01|9999-12-31|31.12.9999|0?1.0?1.1900)\b.*")
 
 
-def readings(cell: Cell, *, short_years: bool = True) -> dict[str, date]:
+def is_unset(cell: Cell) -> bool:
+    """Whether a cell is what systems write where they have no date."""
+    return bool(_NEVER.fullmatch(show(cell)))
+
+
+def readings(
+    cell: Cell, epoch: date = EPOCHS[False], *, short_years: bool = True
+) -> dict[str, date]:
     """The date under each order of day and month that gives one."""
     if isinstance(cell, date):
         day = cell.date() if isinstance(cell, datetime) else cell
         return dict.fromkeys(ORDERS, day) if day.year in _YEARS else {}
-    text = _TIME.sub("", _WEEKDAY.sub("", fold(show(cell))[:60])).strip()
+    text = _TIME.sub("", _WEEKDAY.sub("", plain(show(cell)[:60]))).strip()
     found = {}
     for order in ORDERS:
         with suppress(ValueError):
-            day = _read(text, order, short_years=short_years)
+            day = _read(text, order, epoch, short_years=short_years)
             if day.year in _YEARS:
                 found[order] = day
     return found
 
 
-def _read(text: str, order: str, *, short_years: bool) -> date:
+def _read(text: str, order: str, epoch: date, *, short_years: bool) -> date:
     if re.fullmatch(r"\d{5}(?:\.\d+)?", text):  # A date cell that has lost its format.
-        return _EXCEL_EPOCH + timedelta(int(text[:5]))
+        return epoch + timedelta(int(text[:5]))
     if re.fullmatch(r"\d{8}", text):
         return date.fromisoformat(text)
     first, second, third = re.findall(r"\d{1,4}|[^\W\d]+", _FILLER.sub(" ", text))

@@ -11,6 +11,9 @@ from typing import NamedTuple
 from circlecut.tables.errors import FileError
 from circlecut.tables.limits import MAX_CELLS, MAX_TAB_COLUMNS, MAX_TAB_ROWS
 
+EPOCHS = {False: date(1899, 12, 30), True: date(1904, 1, 1)}
+"""By whether a workbook says that it counts from 1904."""
+
 _ERROR_TEXT = re.compile(r"#(?:[A-Z]{3,}[!?]|DIV/0!|N/A|NV|#{2,})")
 
 
@@ -45,7 +48,8 @@ class Tab:
     """The cells of one tab, all columns of one length and "" where empty.
 
     A cell that is merged downward is repeated in the rows below it; those are `covered`.
-    Only text files have a `separator` and `widths`, the number of fields in each row.
+    Only text files have a `separator` and `widths`, the number of fields in each row. A list
+    that is `printed` clips its headers. Dates that are bare numbers count from the `epoch`.
     """
 
     name: str
@@ -58,6 +62,8 @@ class Tab:
     separator: str = ""
     widths: Sequence[int] = ()
     ends_mid_line: bool = False
+    printed: bool = False
+    epoch: date = EPOCHS[False]
 
     @property
     def height(self) -> int:

@@ -1,11 +1,14 @@
 """Numbers as planners type them: Ø362, 148 mm, 6 1/2", 1.200 Stk."""
 
+from __future__ import annotations
+
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from typing import NamedTuple
 
 from circlecut.tables.cells import units
 from circlecut.tables.cells.grid import Cell, Measure, show
@@ -13,12 +16,16 @@ from circlecut.tables.errors import CellError
 
 MARKS = (".", ",")
 
+_BEFORE = "|".join(map(re.escape, sorted(units.CURRENCIES.keys() | units.GAUGE, key=len)[::-1]))
 _TYPED = re.compile(
-    r"""'? (?: (?:ø|dia\.?|od|d|t|δ) [ ]?=?[ ]? | (?P<currency>[€$£¥])[ ]? )?
+    rf"""'? (?: (?:ø|dia\.?|od|d|t|δ) [ ]?=?[ ]? | (?P<before>{_BEFORE})\.?[ ]? )?
     (?P<number> [-+]? (?: (?:\d+[ -])? \d+/\d+ | [.,]?\d(?:[\d.,' ]*\d)? (?:e[-+]?\d+)? ) )
-    [ ]? (?P<unit> [^\d\s.,] \S{0,12}? )?? \.? (?:[ ]?(?:ø|dia\.?))?""",
+    [ ]? (?P<unit> [^\d\s.,] \S{{0,12}}? )?? \.? (?:[ ]?(?:ø|dia\.?))?""",
     re.VERBOSE,
 )
+_FEET_AND_INCHES = re.compile(r"""(\d+) ?(?:'|ft) ?-? ?(\d+) ?(?:"|''|in)""")
+_TIMES = re.compile(r"[x*]| by |,? (?=t ?=? ?\d)")
+_SIDE_LETTER = re.compile(r"^[wl] ?=? ?(?=\d)|(?<=[\dm]) ?\(?[wlt]\)?$")
 _FRACTION = re.compile(r"\+?(?:(\d+)[ -])?(\d+)/(\d+)")
 _DECIMAL = {
     mark: re.compile(
@@ -31,9 +38,20 @@ _DENOMINATORS = (2, 4, 8, 16, 32, 64)
 _LONGEST = 40
 
 
+class Amount(NamedTuple):
+    """A number, in the own unit of the scale that read it."""
+
+    number: float
+    scale: Scale
+
+
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """What a number column measures: the units it takes, and the values that make sense."""
+    """What a number column measures: the units it takes, and the values that make sense.
+
+    `others` measure the same thing in another way, as kilograms do pieces. A length below `small`
+    is more likely inches than mm.
+    """
 
     noun: str
     units: Mapping[str, float]
@@ -41,19 +59,23 @@ class Scale:
     least: float
     most: float
     whole: bool = False
+    others: tuple[Scale, ...] = ()
+    small: float = 0
+
+    def taking(self, unit: str) -> Scale | None:
+        """The one of this scale and its others that knows the unit."""
+        return next((s for s in (self, *self.others) if not unit or unit in s.units), None)
 
     def read(self, cell: Cell, unit: str, mark: str) -> float:
         """The value in the scale's own unit. `unit` is the column's; the cell's own beats it."""
         if isinstance(cell, date | time | timedelta):
             cause = f"the {self.noun} is a date or time"
             raise CellError(cause, "Format the cell as a number and type the value again")
-        if isinstance(cell, int | float):
-            return self._checked(cell * self.units.get(unit, 1))
-        if isinstance(cell, Measure):
-            return self._checked(cell.number * self._factor(cell.unit))
-        digits, own_unit = split(show(cell)) or ("", "")
-        factor = self._factor(own_unit or unit)
-        number = _fraction(digits) if factor == units.LENGTH["in"] else None
+        factor = self._factor(units.first_of(own_unit(cell), unit))
+        if isinstance(cell, int | float | Measure):
+            return self._checked((cell.number if isinstance(cell, Measure) else cell) * factor)
+        digits, _unit = split(show(cell)) or ("", "")
+        number = fraction(digits) if factor == units.LENGTH["in"] else None
         if number is None and (number := decimal(digits, mark)) is None:
             remedy = "Give a fraction its unit, as 6 1/2 in" if "/" in digits else "Type one number"
             raise CellError(f"the {self.noun} is not a number", remedy)
@@ -68,8 +90,6 @@ class Scale:
         return found
 
     def unit_error(self, unit: str) -> CellError:
-        if self.whole and unit in units.WEIGHT:
-            return CellError(f"the {self.noun} is a weight ({unit})", "Give it in pieces")
         cause = (
             "is a percentage" if unit == "%" else f'is given in "{unit}", which is not understood'
         )
@@ -81,23 +101,40 @@ class Scale:
         return self.units.get(unit, 1)
 
     def _checked(self, number: float) -> float:
-        number = round(number, 6 if self.whole else 4)
-        if number < 0:
+        number = round(number, 4 if self.units is units.LENGTH else 6)
+        if number < 0 <= self.least:
             raise CellError(f"the {self.noun} is negative", "Correct it, or delete the row")
         if not self.least <= number <= self.most:
             cause = f"the {self.noun} is outside the limits of {self.least:,g} to {self.most:,.0f}"
             raise CellError(cause, f"Check the number, and that it is in {self.unit}")
         if self.whole and number % 1:
-            raise CellError(f"the {self.noun} is not a whole number", "Give it in whole pieces")
+            raise CellError(
+                f"the {self.noun} is not a whole number", f"Give it in whole {self.unit}"
+            )
         return int(number) if self.whole else float(number)
+
+
+ANY = Scale("number", dict.fromkeys(units.ALL | {*units.GAUGE}, 1), "", -1e12, 1e12)
+"""Takes a number as it stands, whatever its unit."""
 
 
 def split(text: str) -> tuple[str, str] | None:
     """The digits and the unit of a typed number, or `None` if the text is not one."""
     if len(text) > _LONGEST:
         return None
-    typed = _TYPED.fullmatch(units.fold(unwrap(text)))
-    return (typed["number"], typed["unit"] or typed["currency"] or "") if typed else None
+    text, rate = units.split_rate(units.fold(unwrap(text)))
+    if both := _FEET_AND_INCHES.fullmatch(text):
+        return str(12 * int(both[1]) + int(both[2])), "in"
+    if not (typed := _TYPED.fullmatch(text)):
+        return None
+    unit = typed["unit"] or typed["before"] or ""
+    return typed["number"], rate if rate and unit in units.CURRENCIES else unit + rate
+
+
+def own_unit(cell: Cell) -> str:
+    if isinstance(cell, Measure):
+        return cell.unit
+    return (split(cell.strip()) or ("", ""))[1] if isinstance(cell, str) else ""
 
 
 def unwrap(text: str) -> str:
@@ -113,20 +150,17 @@ def decimal(digits: str, mark: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def _fraction(digits: str) -> float | None:
+def fraction(digits: str) -> float | None:
     if not (parts := _FRACTION.fullmatch(digits)):
         return None
     whole, above, below = (int(part or 0) for part in parts.groups())
     return whole + above / below if below in _DENOMINATORS and above < below else None
 
 
-def split_size(cell: Cell) -> tuple[str, str] | None:
-    """The two sides of a size such as 2000 x 1000 mm, each with the unit."""
-    sides = [split(side.strip()) for side in re.split(r"[x*]", units.fold(show(cell)))]
-    if len(sides) != 2 or not sides[0] or not sides[1]:
-        return None
-    (length, own_unit), (width, unit) = sides[0], sides[1]
-    return f"{length} {own_unit or unit}", f"{width} {unit or own_unit}"
+def split_size(cell: Cell) -> list[str]:
+    """The two or three numbers of a size such as 2000 x 1000 mm, as typed; else nothing."""
+    parts = [_SIDE_LETTER.sub("", part.strip()) for part in _TIMES.split(units.fold(show(cell)))]
+    return parts if 1 < len(parts) < 4 and all(map(split, parts)) else []
 
 
 def looks_numeric(cell: Cell) -> bool:
@@ -134,3 +168,9 @@ def looks_numeric(cell: Cell) -> bool:
     if isinstance(cell, str):
         return bool(split(cell.strip()) or split_size(cell))
     return isinstance(cell, int | float | Measure)
+
+
+def is_mostly(test: Callable[[Cell], object], cells: Iterable[Cell]) -> bool:
+    """Whether at least half of the different values pass, and there are some."""
+    values = {cell for cell in cells if show(cell).strip("-–—")}
+    return 2 * sum(map(bool, map(test, values))) >= len(values) > 0

@@ -1,16 +1,25 @@
 """Turn a file into tabs of cells. Its format is told by its content, never by its suffix."""
 
 import io
+import re
 import zipfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 from circlecut.tables.cells.grid import Tab
 from circlecut.tables.errors import FileError
-from circlecut.tables.files import ods, text, xls, xlsb, xlsx
+from circlecut.tables.files import ods, text, web, xls, xlsb, xlsx, xml2003
+from circlecut.tables.files.encodings import LanguageOf, decode
 from circlecut.tables.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
 
 _ZIP = b"PK\x03\x04"
+_HEAD = 4096
+_SPREADSHEET = re.compile(rf"<(?:\w+:)?Workbook\b[^>]*{xml2003.NAMESPACE}")
+_WEB_PAGE = re.compile(r"<(?:!doctype html|html|head|meta|style|body|table|div|h\d|p)[\s>]", re.I)
+_Data = TypeVar("_Data")
+_Read = TypeVar("_Read")
 _FOREIGN = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -29,8 +38,8 @@ _WORKBOOKS = {
 }
 
 
-def read_tabs(path: Path, encoding: str | None, is_heading: Callable[[str], bool]) -> list[Tab]:
-    """Read a file, or raise `FileError`. `is_heading` helps to find a text file's separator."""
+def read_tabs(path: Path, encoding: str | None, language_of: LanguageOf) -> list[Tab]:
+    """Read a file, or raise `FileError`. Headers give away a separator and a code page."""
     data = _load(path)
     for signature, kind in _FOREIGN.items():
         if data.startswith(signature):
@@ -39,7 +48,24 @@ def read_tabs(path: Path, encoding: str | None, is_heading: Callable[[str], bool
         return _guarded(_read_zip, data)
     if xls.SIGNATURE.startswith(data[:8]) or data.startswith(xls.BARE_SIGNATURES):
         return _guarded(xls.read, data)
-    return [text.read(data, encoding, is_heading)]
+    if data[:12].lower() == b"mime-version":
+        data = _guarded(web.unpack, data)
+    content, code_page = decode(data, encoding, language_of)
+    tabs = _read_text(content.lstrip("\ufeff").rstrip("\x1a"), language_of)
+    for tab in tabs if code_page else ():
+        tab.remarks.append(f"read as {code_page}; if names look wrong, use the setting `encoding`")
+    return tabs
+
+
+def _read_text(content: str, language_of: LanguageOf) -> list[Tab]:
+    head = content[:_HEAD].lstrip()
+    if head.startswith("<") and _SPREADSHEET.search(head):
+        return _guarded(xml2003.read, content)
+    if head.startswith("<") and _WEB_PAGE.search(head):
+        return [_guarded(web.read, content)]
+    if head.startswith("<?xml"):
+        raise FileError.foreign("an XML document")
+    return [text.read(content, cache(lambda cell: language_of(cell) is not None))]
 
 
 def _load(path: Path) -> bytes:
@@ -52,7 +78,7 @@ def _load(path: Path) -> bytes:
     return data
 
 
-def _guarded(read: Callable[[bytes], list[Tab]], data: bytes) -> list[Tab]:
+def _guarded(read: Callable[[_Data], _Read], data: _Data) -> _Read:
     try:
         return read(data)
     except (FileError, KeyboardInterrupt, SystemExit):

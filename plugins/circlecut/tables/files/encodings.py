@@ -2,9 +2,14 @@
 
 import codecs
 import re
+from collections.abc import Callable
+from contextlib import suppress
 
 from circlecut.settings import SettingsError
 from circlecut.tables.errors import FileError
+
+LanguageOf = Callable[[str], str | None]
+"""The language of a header: "" if that cannot be told, `None` if it is no header."""
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -13,6 +18,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_DECLARED = re.compile(rb"""\s*<.*?(?:charset|encoding)\s*=\s*["']?([\w-]+)""", re.I | re.DOTALL)
+_SUPERSETS = {"iso-8859-1": "cp1252", "gb2312": "gb18030"}
+_CODE_PAGES = {"cp1250": "pl", "iso8859-2": "pl", "cp1254": "tr"}
 _SAMPLE = 200_000
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
@@ -21,24 +29,41 @@ _NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[ÂÃ][\xa0-\xbf]|[ƒ†‡ˆ‹
 _REMEDY = 'Save it as "CSV UTF-8", or name its encoding in the setting `encoding`'
 
 
-def decode(data: bytes, setting: str | None) -> tuple[str, str]:
+def decode(data: bytes, setting: str | None, language_of: LanguageOf) -> tuple[str, str]:
     """The text, and the name of its code page if that had to be told from the look of the text."""
     if encoding := _marked_encoding(data):
         return _checked(_decode_marked(data, encoding)), ""
     _checked(data[:_SAMPLE].rstrip(b"\0").decode("latin-1"))
     if (text := _try(data, "utf-8")) is not None:
         return _checked(text), ""
+    if declared := _DECLARED.match(data, 0, 4096):
+        with suppress(LookupError, UnicodeError):
+            name = declared[1].decode().lower()
+            return _checked(data.decode(_SUPERSETS.get(name, name))), ""
     if setting:
         if (text := _try(data, setting)) is None:
             raise FileError(f"the text is neither UTF-8 nor {setting}", _REMEDY)
         return _checked(text), ""
     if _is_cut_utf8(data):
         raise FileError.cut_short()
+    if (page := _code_page_of_headers(data, language_of)) and (text := _try(data, page)):
+        return _checked(text), page
     if (text := _try(data, "gb18030")) and _looks_chinese(text):
         return _checked(text), "GBK"
     if (text := _try(data, "cp1252")) and not _NOT_WESTERN.search(text):
         return _checked(text), "Windows-1252"
     raise FileError("the text is not UTF-8, and its code page cannot be told", _REMEDY)
+
+
+def _code_page_of_headers(data: bytes, language_of: LanguageOf) -> str:
+    """The code page in which two headers or more are of a language that needs it, or ""."""
+
+    def headers(page: str) -> int:
+        cells = re.split(r"""[\t;,|"<>\r\n]|  """, data[:4096].decode(page, "replace"))
+        return sum(language_of(cell) == _CODE_PAGES[page] for cell in set(cells))
+
+    best = max(_CODE_PAGES, key=headers)
+    return best if headers(best) > 1 else ""
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from circlecut.tables.cells.grid import (
+    EPOCHS,
     Cell,
     Fault,
     Measure,
@@ -67,7 +68,7 @@ def shown_unit(number_format: str) -> str:
     return literal if literal in _SHOWN_UNITS else ""
 
 
-def read_marked(data: bytes, marks: Mapping[str, Marks]) -> list[Tab]:
+def read_marked(data: bytes, marks: Mapping[str, Marks], *, from_1904: bool) -> list[Tab]:
     """Read the values with calamine, which aborts the process if it cannot allocate a tab."""
     cells = 0
     for name, found in marks.items():
@@ -81,6 +82,7 @@ def read_marked(data: bytes, marks: Mapping[str, Marks]) -> list[Tab]:
                 rows = workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
                 hidden = sheet.visible != SheetVisibleEnum.Visible
                 tabs.append(marked_tab(sheet.name, transpose(rows), found, hidden=hidden))
+                tabs[-1].epoch = EPOCHS[from_1904]
     return tabs
 
 

@@ -25,6 +25,7 @@ _NUMBER_STYLE = re.compile(rb"(<number:number-style\s[^>]*>)(.*?)</number:number
 _LITERAL = re.compile(rb"<number:text>([^<]*)")
 _TRUTH = re.compile(rb":=(TRUE|FALSE)\(\)")
 _STYLE_NAME = re.compile(rb'style-name="([^"]*)"')
+_FROM_1904 = re.compile(rb'<table:null-date [^>]*"1904-01-01')
 _VALUE = b"office:value-type="
 
 
@@ -33,11 +34,12 @@ def read(data: bytes, archive: ZipFile) -> list[Tab]:
         raise FileError.protected()
     if b"spreadsheet" not in read_part(archive, "mimetype"):
         raise FileError.foreign("a text document or drawing")
-    return read_marked(data, dict(_tables(archive)))
-
-
-def _tables(archive: ZipFile) -> Iterator[tuple[str, Marks]]:
     content = read_part(archive, "content.xml")
+    marks = dict(_tables(archive, content))
+    return read_marked(data, marks, from_1904=bool(_FROM_1904.search(content)))
+
+
+def _tables(archive: ZipFile, content: bytes) -> Iterator[tuple[str, Marks]]:
     if b"</office:document-content>" not in content[-200:]:  # calamine would wait for it for ever.
         raise FileError.damaged()
     automatic_styles = content[: content.find(b"<office:body")]

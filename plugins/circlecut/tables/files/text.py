@@ -1,4 +1,4 @@
-"""CSV and tab-separated text."""
+"""Text with separators between its values, or in columns as it is printed."""
 
 import csv
 import io
@@ -9,42 +9,31 @@ from collections.abc import Callable, Iterable, Iterator
 
 from circlecut.tables.cells.grid import Tab, check_extent, transpose
 from circlecut.tables.errors import FileError
-from circlecut.tables.files.encodings import decode
+from circlecut.tables.files import printed
 from circlecut.tables.limits import MAX_TAB_ROWS
 
 _SEPARATORS = "\t;|,，"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
-_MARKUP = re.compile(
-    r"\s*(?:(<\?xml)|<(?:!doctype|!--|html|head|meta|body|table|div)|mime-v)", re.I
-)
 _SAMPLE_LINES = 100
 
 
-def read(data: bytes, encoding: str | None, is_heading: Callable[[str], bool]) -> Tab:
-    _refuse_markup(data[:200].replace(b"\0", b"").decode("ascii", "ignore"))
-    text, code_page = decode(data, encoding)
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+def read(text: str, is_heading: Callable[[str], bool]) -> Tab:
     if not text or text.isspace():
         raise FileError("the file is empty", "Save or copy it again", incomplete=True)
+    text = text.replace("│", "|")
     declared = _DECLARED_SEPARATOR.match(text)
-    separator = declared[1] if declared else _find_separator(text, is_heading)
+    headings, separator = (2, declared[1]) if declared else _find_separator(text, is_heading)
+    if headings < 2 and (lines := printed.rows(text, is_heading)):
+        return Tab("", transpose(lines), printed=True)
     rows = _within_limits(_rows(text, separator))
     tab = Tab("", transpose(rows), separator=separator, widths=[*map(len, rows)])
     tab.ends_mid_line = not text.endswith(("\n", "\r"))
-    if code_page:
-        tab.remarks.append(f"read as {code_page}; if names look wrong, use the setting `encoding`")
+    tab.printed = separator == "|" and bool(re.search(r"^ *\|", text, re.MULTILINE))
     return tab
 
 
-def _refuse_markup(head: str) -> None:
-    if markup := _MARKUP.match(head):
-        kind = "an XML document" if markup[1] else "a web page (HTML)"
-        cause = f"the file is {kind}, whatever its name says"
-        raise FileError(cause, "Open it in Excel and save it as an Excel workbook (.xlsx)")
-
-
-def _find_separator(text: str, is_heading: Callable[[str], bool]) -> str:
-    """The separator that sets most headings apart, and then splits most lines alike."""
+def _find_separator(text: str, is_heading: Callable[[str], bool]) -> tuple[int, str]:
+    """How many headings the best separator sets apart, and which it is. Even lines break a tie."""
     lines = text[:100_000].splitlines()[:_SAMPLE_LINES]
 
     def merit(separator: str) -> tuple[int, int]:
@@ -53,7 +42,11 @@ def _find_separator(text: str, is_heading: Callable[[str], bool]) -> str:
         headings = max((sum(map(is_heading, row)) for row in split), default=0)
         return headings, max(Counter(map(len, split)).values(), default=0)
 
-    return max(filter(text[:100_000].__contains__, _SEPARATORS), key=merit, default=",")
+    merits = {
+        separator: merit(separator) for separator in _SEPARATORS if separator in text[:100_000]
+    }
+    best = max(merits, key=merits.__getitem__, default=",")
+    return merits.get(best, (0,))[0], best
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:

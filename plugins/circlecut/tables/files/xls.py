@@ -8,7 +8,7 @@ from xlrd.book import Book
 from xlrd.compdoc import CompDoc
 from xlrd.sheet import Sheet
 
-from circlecut.tables.cells.grid import Cell, Fault, Merge, Tab, check_extent, transpose
+from circlecut.tables.cells.grid import EPOCHS, Cell, Fault, Merge, Tab, check_extent, transpose
 from circlecut.tables.errors import FileError
 from circlecut.tables.files.marks import ERROR_CODES, Marks, Style, marked_tab, shown_unit
 
@@ -35,6 +35,7 @@ def read(data: bytes) -> list[Tab]:
     tabs: list[Tab] = []
     for sheet in book.sheets():
         tabs.append(_tab(book, sheet, styles, sum(t.height * len(t.columns) for t in tabs)))
+        tabs[-1].epoch = EPOCHS[book.datemode == 1]
     return tabs
 
 

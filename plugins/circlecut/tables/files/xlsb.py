@@ -16,6 +16,7 @@ from circlecut.tables.files.marks import (
 from circlecut.tables.files.package import read_part, related_parts
 
 _ROW, _FONT, _FORMAT, _STYLE, _SHEET, _MERGE, _CELL_STYLES = 0, 43, 44, 47, 156, 176, 617
+_PROPERTIES = 153
 _VALUE_CELLS = range(2, 12)
 _ERROR_CELLS = (3, 11)
 _ROW_IS_HIDDEN = 0x10
@@ -26,13 +27,15 @@ def read(data: bytes, archive: ZipFile) -> list[Tab]:
     styles = dict(_styles(read_part(archive, "xl/styles.bin")))
     parts = related_parts(archive, "workbook.bin")
     read_part(archive, "xl/sharedStrings.bin")  # Fails if it is larger than it claims to be.
-    marks = {}
+    marks, from_1904 = {}, False
     for kind, record in _records(read_part(archive, "xl/workbook.bin")):
-        if kind == _SHEET:
+        if kind == _PROPERTIES:
+            from_1904 = bool(record[0] & 1)
+        elif kind == _SHEET:
             relation, end = _string(record, 8)
             name, _ = _string(record, end)
             marks[name] = _marks(read_part(archive, parts.get(relation, "")), styles)
-    return read_marked(data, marks)
+    return read_marked(data, marks, from_1904=from_1904)
 
 
 def _records(part: bytes) -> Iterator[tuple[int, bytes]]:

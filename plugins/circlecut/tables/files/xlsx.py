@@ -52,7 +52,8 @@ def read(data: bytes, archive: ZipFile) -> list[Tab]:
         if _strikes_by_rule(xml, stylesheet):
             found.remarks.append("rows that only a conditional format strikes out are counted")
         del xml
-    return read_marked(data, marks)
+    epochs = (entry.get("date1904") for entry in workbook.findall("{*}workbookPr"))
+    return read_marked(data, marks, from_1904=any(flag in ("1", "true") for flag in epochs))
 
 
 def _unprefixed(xml: bytes) -> bytes:

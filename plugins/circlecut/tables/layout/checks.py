@@ -1,13 +1,16 @@
 """Refuse what makes a table's layout unsafe to read, whatever its values are."""
 
 from collections import Counter
+from collections.abc import Iterable
+from itertools import takewhile
 
-from circlecut.tables.cells.grid import Tab, address, is_blank, letter, show
+from circlecut.tables.cells.grid import Tab, is_blank, show
 from circlecut.tables.cells.numbers import looks_numeric
 from circlecut.tables.errors import CellError
-from circlecut.tables.layout.headings import Vocabulary
+from circlecut.tables.layout.headings import DECLARED, Vocabulary
 from circlecut.tables.layout.tables import Table, rows_naming_a_key
-from circlecut.tables.log import WARNING, Log, listing, shorten
+from circlecut.tables.layout.unread import is_ordinary
+from circlecut.tables.log import WARNING, Log
 
 IGNORED_TAB = "#"
 """A tab whose name begins with this is never read."""
@@ -18,9 +21,8 @@ _SAMPLE_ROWS = 200
 
 def check_table(table: Table, vocabulary: Vocabulary, log: Log) -> None:
     _check_headings(table, log)
-    _check_unread_columns(table, vocabulary, log)
+    _check_spelling(table, vocabulary, log)
     _count_merged_once(table, log)
-    _check_struck(table, log)
     if table.tab.separator:
         _check_field_counts(table, log)
     if table.tab.hidden:
@@ -30,43 +32,45 @@ def check_table(table: Table, vocabulary: Vocabulary, log: Log) -> None:
         log.note_rows(table.tab, f"{WARNING}hidden but counted", hidden.intersection(table.lines))
 
 
-def _named(table: Table, column: int) -> str:
-    return f'"{shorten(table.title(column))}" ({address(table.header, column)})'
-
-
 def _check_headings(table: Table, log: Log) -> None:
     for role, column in table.columns.items():
-        rivals = table.rivals(role)
-        if len(rivals) > 1 and role not in table.schema.labels:
-            names = " and ".join(_named(table, rival) for rival in rivals[:5])
+        if role not in table.schema.labels and (rivals := table.rivals(role)):
+            names = " and ".join(map(table.named, [column, *rivals[:4]]))
             cause = f"{names} could each be the {table.schema.noun_of(role)}"
-            error = CellError(cause, "Rename or delete the column that is not meant")
-            log.refuse(table.tab, (table.header, rivals[1]), error)
+            error = CellError(cause, "Rename one, or say which is meant in the setting `columns`")
+            log.refuse(table.tab, (table.header, rivals[0]), error)
+            log.unmapped |= {table.title(c): role * (c == column) for c in (column, *rivals)}
         if table.has_foreign_unit(column):
             error = table.schema.scales[role].unit_error(table.headings[column].unit)
             log.refuse(table.tab, (table.header, column), error)
 
 
-def _check_unread_columns(table: Table, vocabulary: Vocabulary, log: Log) -> None:
-    unread = [c for c in table.span if c not in table.columns.values()]
-    for column in unread:
+def check_mapped(tabs: list[Tab], tables: list[Table], vocabulary: Vocabulary, log: Log) -> None:
+    """Every table must have the columns that the plant has mapped."""
+    found = [{h.role for h in table.headings.values() if h.rank == DECLARED} for table in tables]
+    cells = (cell for tab in tabs for column in tab.columns for cell in column[:_SAMPLE_ROWS])
+    found = found or [{h.role for h in map(vocabulary.heading, cells) if h and h.rank == DECLARED}]
+    for role, title in vocabulary.reading.columns.items():
+        if not all(role in roles for roles in found):
+            cause = f'there is no column "{title}", which the settings name as the {role}'
+            log.refuse_file(cause, "Correct the header, or the setting `columns`")
+    log.raise_findings()
+
+
+def _check_spelling(table: Table, vocabulary: Vocabulary, log: Log) -> None:
+    for column in table.span:
         title = table.title(column)
-        role = "" if vocabulary.heading(title) else vocabulary.misspelt_role(title)
-        if role in table.schema.deciding and role not in table.columns:
-            error = CellError(
-                f"this may be meant as the {role}", "Correct the header, or rename it"
-            )
+        known = column in table.headings or vocabulary.heading(title) or is_ordinary(title)
+        role = "" if known else vocabulary.misspelt_role(title)
+        if role and role not in table.columns:
+            error = CellError(f"this may be meant as the {role}", "Correct the header, or map it")
             log.refuse(table.tab, (table.header, column), error)
-    cells = table.tab.columns
-    used = [c for c in unread if table.title(c) or any(cells[c][row] for row in table.lines)]
-    if used:
-        names = (f"{letter(c)} {shorten(table.title(c))}".strip() for c in used)
-        log.note(f"columns not read: {listing(names)}", table.tab.name)
+            log.unmapped[title] = role
 
 
 def _count_merged_once(table: Table, log: Log) -> None:
     """A quantity merged over several rows is one line's, if the rows describe the same thing."""
-    column = table.columns.get(table.schema.amount)
+    column = next((table.columns[r] for r in table.schema.amounts if r in table.columns), None)
     if column is None or not table.tab.covered:
         return
     repeats = {row for row in table.lines if (row, column) in table.tab.covered}
@@ -81,10 +85,8 @@ def _count_merged_once(table: Table, log: Log) -> None:
     log.note_rows(table.tab, "merged with the row above, and counted once", repeats)
 
 
-def _check_struck(table: Table, log: Log) -> None:
-    if not table.tab.struck:
-        return
-    for row in table.lines:
+def check_struck(table: Table, rows: Iterable[int], log: Log) -> None:
+    for row in rows if table.tab.struck else ():
         if struck := [c for c in table.columns.values() if (row, c) in table.tab.struck]:
             cause = f"row {row + 1} is struck out, so it may or may not be wanted"
             error = CellError(cause, "Delete the row, or remove the strikethrough")
@@ -134,7 +136,7 @@ def check_stray_lines(table: Table, rows: list[int], log: Log) -> None:
 def check_headerless(tab: Tab, tables: list[Table], vocabulary: Vocabulary, log: Log) -> None:
     """Refuse a tab without a table if it looks like one: skipping it could lose a day's lines."""
     unknown = _unexplained_number_columns(tab, vocabulary)
-    remedy = "Correct the header, or add its name to the setting `aliases`"
+    remedy = "Correct the header, or name it in the setting `columns` or `aliases`"
     if tables:
         remedy += f"; {_IGNORE_IT}"
     for row in rows_naming_a_key(tab, vocabulary):
@@ -146,10 +148,20 @@ def check_headerless(tab: Tab, tables: list[Table], vocabulary: Vocabulary, log:
             error = CellError(f"there is a {found[0]} column but no {missing} column", remedy)
             if tables or not log.has_findings:
                 log.refuse(tab, (row, named[found[0]]), error)
+                suggest_columns(tab, [missing], vocabulary, log)
             return
     if any({table.columns[role] for role in table.key} <= unknown for table in tables):
         cause = f"the tab looks like {vocabulary.schema.noun} lines, but has no known header"
         log.refuse_file(cause, remedy, tab.name)
+
+
+def suggest_columns(tab: Tab, roles: Iterable[str], vocabulary: Vocabulary, log: Log) -> None:
+    """Offer the unknown columns of numbers for the roles that are missing, from left to right."""
+    missing = iter(roles)
+    for column in sorted(_unexplained_number_columns(tab, vocabulary)):
+        above = takewhile(lambda cell: not looks_numeric(cell), tab.columns[column])
+        if (titles := [*filter(None, map(show, above))]) and not is_ordinary(titles[-1]):
+            log.unmapped[" ".join(titles[-1].split())] = next(missing, "")
 
 
 def _holds_numbers(tab: Tab, column: int, header: int) -> bool:

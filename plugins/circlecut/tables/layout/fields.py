@@ -8,12 +8,12 @@ from typing import NamedTuple
 from circlecut.tables.cells import units
 from circlecut.tables.cells.grid import Cell, Tab, show
 from circlecut.tables.cells.numbers import split
-from circlecut.tables.layout.headings import Heading, Vocabulary
+from circlecut.tables.layout.headings import Heading, Vocabulary, bare_unit
 from circlecut.tables.layout.tables import Table
-from circlecut.tables.schema import names
+from circlecut.tables.names import words
 
 _LENGTHS = "|".join(re.escape(unit) for unit in units.LENGTH if unit.isalpha())
-_MEASURED = "|".join(names("words")["measured"])
+_MEASURED = "|".join(words("measured"))
 _UNIT_STATEMENT = re.compile(
     rf"(?:(?:dimensions?|sizes?|measurements?|masse|units?|einheit|单位|尺寸|({_MEASURED})s?)"
     rf"\W+(?:are )?(?:given )?|orders? \()(?:in )?({_LENGTHS})(?!\w| \w)"
@@ -54,7 +54,7 @@ def find_fields(
         cells = tab.filled(row)
         below = tab.filled(row + 1) if row + 1 in rows else {}
         stated = list(_fields_in_row(row, cells, below, vocabulary))
-        fields += filter(None, (_settle_unit(field, vocabulary) for field in stated))
+        fields += filter(None, map(_settle_unit, stated))
         if len(cells) == 1 and not stated:
             lone += [
                 Field(role_of(show(cell)), show(cell), row, column)
@@ -103,7 +103,7 @@ def _fields_in_row(
             reach = _FURTHEST_VALUE if _COLON.search(cell) or below else 1
             right = next((c for c in range(column + 1, column + reach + 1) if c in cells), None)
             if right is not None and _is_value(cells[right], vocabulary):
-                unit = label.unit or vocabulary.bare_unit(cells.get(right + 1, ""))
+                unit = label.unit or bare_unit(cells.get(right + 1, ""))
                 yield _field(label._replace(unit=unit), cells[right], row, right, vocabulary)
             elif len(cells) > 1 and column in below and _is_value(below[column], vocabulary):
                 yield _field(label, below[column], row + 1, column, vocabulary)
@@ -114,7 +114,7 @@ def _fields_in_row(
 
 def _label(text: str, vocabulary: Vocabulary) -> Heading | None:
     heading = vocabulary.heading(text)
-    if not heading or heading.role not in vocabulary.schema.optional:
+    if not heading or heading.role not in vocabulary.schema.fields:
         return None
     has_value = bool(_COLON.search(text.rstrip(" :：")))
     return None if has_value or (heading.weak and not _COLON.search(text)) else heading
@@ -154,11 +154,11 @@ def _field(label: Heading, value: Cell, row: int, column: int, vocabulary: Vocab
     return Field(label.role, value, row, column)
 
 
-def _settle_unit(field: Field, vocabulary: Vocabulary) -> Field | None:
+def _settle_unit(field: Field) -> Field | None:
     """A unit field gives the unit of lengths, or of quantities; 单位 also names the company."""
     if field.role != "unit":
         return field
-    unit = vocabulary.bare_unit(field.value)
+    unit = bare_unit(field.value)
     if unit in units.LENGTH:
         return field._replace(role=unit_role(), value=unit)
     return field if unit in units.WEIGHT else None

@@ -3,129 +3,201 @@
 import difflib
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from circlecut.settings import SettingsError
+from circlecut.settings.schema import Reading
 from circlecut.tables.cells import units
 from circlecut.tables.cells.grid import Cell
-from circlecut.tables.schema import ROLES, Schema, names
+from circlecut.tables.names import ROLES, WEAK, any_of, key, names, words
+from circlecut.tables.schema import Schema
 
 OTHER = "other"
+"""The role of a column that is known not to matter."""
+DECLARED, GUESSED = -1, 1_000
+"""The ranks of a header that the plant has mapped, and of one that is only abbreviated."""
 
-_LANGUAGES = ("en", "de", "zh")
-_WORDS = names("words")
 _LONGEST = 80
+_UNITS = units.ALL | words("counted")
+_SPELT = "|".join(map(re.escape, sorted(_UNITS - {"no", "nr", "x"}, key=len, reverse=True)))
+_TRAILING_UNIT = re.compile(
+    rf"(.+?)(?:[ ,/-]+(?:in |en |em )?|(?<![^\W\d一-鿿])|(?=mm))({_SPELT})\.?"
+)
 _BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]")
-_LANGUAGES_APART = re.compile(r"/|(?<=[一-鿿])(?=[^一-鿿])|(?<=[^一-鿿])(?=[一-鿿])")
-_FILLER = re.compile(rf"\b(?:{'|'.join(_WORDS['filler'])})\b")
+_CURRENCY = re.compile(rf"[(\[【]|(?:\bin )?(?:{any_of({*units.CURRENCIES}).pattern})")
+_LANGUAGES_APART = re.compile(r"[/ ]|(?<=[一-鿿])(?=[^一-鿿])|(?<=[^一-鿿])(?=[一-鿿])")
+_PATH = re.compile(rf"^(?:(?:{'|'.join(words('paths'))}) ?[/._] ?)+")
+_FILLER = re.compile(rf"\b(?:{'|'.join(words('filler'))})\b")
 _SYMBOL = re.compile(r"^ø(?=.*[^\W\d])|(?<=\w)\W*ø$|(?<=\w) [dst]$|\d$")
-_RATE = re.compile(rf"(?:/|per |pro |je )(?:{'|'.join(_WORDS['per'])})\b")
-_UNITS = {*units.ALL, *_WORDS["counted"]}
 
 
 class Heading(NamedTuple):
+    """The lower its `rank`, the better the column's claim. An `own` name is the plant's."""
+
     role: str
     unit: str = ""
     language: str = ""
-    weak: bool = False
+    rank: int = 0
+    own: bool = False
+
+    @property
+    def weak(self) -> bool:
+        return self.rank >= WEAK
 
 
 class Vocabulary:
     """The header names of one schema: those in names.toml, and a plant's own."""
 
-    def __init__(self, schema: Schema, aliases: Mapping[str, Sequence[str]]) -> None:
+    def __init__(
+        self, schema: Schema, aliases: Mapping[str, Sequence[str]], reading: Reading | None = None
+    ) -> None:
         if unknown := [role for role in aliases if role not in ROLES]:
             raise SettingsError(f"aliases: no column {unknown[0]!r}; there are {', '.join(ROLES)}")
         self.schema = schema
-        self._units = _UNITS.union(*(scale.units for scale in schema.scales.values()))
-        spelt = "|".join(map(re.escape, sorted(self._units - {"no", "x"}, key=len, reverse=True)))
-        self._trailing = re.compile(rf"(.+?)(?:[ _,/-]+(?:in )?|(?<![a-z])|(?=mm))({spelt})\.?")
-        self._names = dict(_built_in(OTHER, *schema.roles))
-        for role in schema.roles:
-            for alias in map(units.fold, aliases.get(role, ())):
-                self._names[_key(alias)] = Heading(role, self._split_unit(alias)[1])
-        self._names.pop("", None)
-        self.has_digits = any(re.search(r"\d", name) for name in self._names)
+        self.reading = reading or Reading()
+        own = [(alias, role, 0) for role in schema.roles for alias in aliases.get(role, ())]
+        own += ((title, OTHER, DECLARED) for title in self.reading.ignore)
+        own += ((title, role, DECLARED) for role, title in self.reading.columns.items())
+        self._own = {
+            key(title): Heading(role, _plain_unit(title), rank=rank, own=True)
+            for title, role, rank in own
+            if title.strip()
+        }
+        self._names = _built_in(schema.roles)
+        self.has_digits = any(re.search(r"\d", name) for name in self._own)
 
     def heading(self, cell: Cell) -> Heading | None:
-        if not isinstance(cell, str) or len(cell) > _LONGEST:
+        if not isinstance(cell, str):
             return None
-        return self._read(units.fold(cell).rstrip(" :*"))
+        if self._own and (own := self._own.get(key(cell))):
+            return own._replace(unit=_plain_unit(cell) or own.unit)
+        text = units.fold(cell).rstrip(" :*")
+        return self._read(_PATH.sub("", text).replace("_", " ")) if len(text) <= _LONGEST else None
+
+    def abbreviated(self, cell: Cell, *, clipped: bool) -> Heading | None:
+        """A header such as "Deliv.date" or, if it may be `clipped`, "Open quanti"."""
+        text = units.fold(cell) if isinstance(cell, str) else ""
+        stems = re.findall(r"([^\W\d]{2,})(\.?)", units.plain(_BRACKETS.sub("", text)))
+        if not (clipped or "." in text) or sum(len(stem) for stem, _ in stems) < 5:
+            return None
+        pattern = " ?".join(stem + r"\w*" * bool(dot) for stem, dot in stems) + r"\w*" * clipped
+        fits = re.findall(f"^{pattern}$", _spelt_out(self.schema.roles), re.MULTILINE)
+        roles = {self._names[key(name)].role for name in fits} - {OTHER}
+        return Heading(roles.pop(), _plain_unit(text), rank=GUESSED) if len(roles) == 1 else None
 
     def role(self, cell: Cell) -> str:
         """The role that a cell names, or "" if it names none of the schema's."""
         heading = self.heading(cell)
         return heading.role if heading and heading.role != OTHER else ""
 
+    def language(self, text: str) -> str | None:
+        """The language of a header: "" if that cannot be told, `None` if it is no header."""
+        heading = self.heading(text)
+        return heading.language if heading and heading.role != OTHER else None
+
     def misspelt_role(self, text: str) -> str:
-        """The role whose name the text nearly is, or ""."""
-        name = _key(self._split_unit(units.fold(text))[0])
-        nearest = difflib.get_close_matches(name, self._names, n=1, cutoff=0.87)
-        return self._names[nearest[0]].role if nearest and len(name) > 5 else ""
+        """The deciding role whose name the text nearly is, or ""."""
+        name = key(next(_splits(units.fold(text)), (text, ""))[0])
+        deciding = self.schema.deciding
+        known = (n for n, h in self._names.items() if h.role in deciding and not h.weak)
+        nearest = difflib.get_close_matches(name, known, n=1, cutoff=0.87) if len(name) > 5 else []
+        return self._names[nearest[0]].role if nearest else ""
 
     def _read(self, text: str) -> Heading | None:
-        name, unit = self._split_unit(text)
-        whole = self._names.get(_key(text))
-        if whole and not (unit and self._lookup(name)):
-            return whole
         if text.startswith(("sum of ", "summe von ", "求和项")):  # The heading of a pivot table.
             return Heading(OTHER)
-        if heading := self._lookup(name):
-            translated = self._lookup(unit)
-            if (translated and translated.role == heading.role) or not _FILLER.sub("", unit):
-                unit = ""
-            if whole and whole.role != heading.role:
-                return whole
-            return heading._replace(unit=unit or heading.unit)
-        return None
+        whole = self._named(text)
+        found = [h for name, unit in _splits(text) if (h := self._with_unit(name, unit))]
+        for heading in found:
+            is_a_sign = heading.unit and not re.search(r"\w", heading.unit)
+            fits = heading.unit and self._takes(heading)
+            if (fits or is_a_sign) and heading.role == (whole or heading).role:
+                return heading
+        return whole or (found[0] if found else self._lookup(text))
+
+    def _with_unit(self, name: str, unit: str) -> Heading | None:
+        heading = self._lookup(name)
+        if not heading:
+            return None
+        translated = self._lookup(unit)
+        is_remark = (translated and translated.role == heading.role) or not _FILLER.sub("", unit)
+        if unit[:1] == "/" and heading.role != OTHER and heading.role not in self.schema.scales:
+            return heading if is_remark else None
+        with_unit = heading._replace(unit=unit)
+        return heading if is_remark and not self._takes(with_unit) else with_unit
+
+    def _takes(self, heading: Heading) -> bool:
+        scale = self.schema.scales.get(heading.role)
+        return bool(scale and scale.taking(heading.unit))
+
+    def _named(self, name: str) -> Heading | None:
+        return self._own.get(spelt := key(name)) or self._names.get(name) or self._names.get(spelt)
 
     def _lookup(self, name: str) -> Heading | None:
-        plain = _FILLER.sub("", name)
-        if heading := self._names.get(_key(name)) or self._names.get(_key(plain)):
+        bare = _FILLER.sub("", name).strip()
+        if heading := self._named(name) or self._named(bare):
             return heading
         # "Qty 2" and "Thickness t" are headers, whereas "Order 5" is an order.
-        heading = self._names.get(_key(_SYMBOL.sub("", plain)))
+        heading = self._named(_SYMBOL.sub("", bare))
         if heading and heading.role in self.schema.scales:
             return heading
         # A header in two languages, such as "直径 Diameter", counts if its halves agree.
-        halves = [self._names.get(key) for key in map(_key, _LANGUAGES_APART.split(name)) if key]
-        agree = halves and all(
-            half and halves[0] and half.role == halves[0].role for half in halves
-        )
-        return halves[0] if agree else None
-
-    def bare_unit(self, cell: Cell) -> str:
-        """The unit that a cell such as "(mm)" names, or ""."""
-        unit = units.fold(cell).strip("()[]. ") if isinstance(cell, str) else ""
-        return unit if unit in self._units else ""
-
-    def _split_unit(self, text: str) -> tuple[str, str]:
-        if rate := _RATE.search(text):
-            return re.split(r"[(\[/€$£¥]|\b(?:per|pro|je|eur|usd)\b", text)[0], rate[0]
-        if notes := [note.strip(" .").removeprefix("in ") for note in _BRACKETS.findall(text)]:
-            name = _BRACKETS.sub(" ", text).strip()
-            return name, next((note for note in notes if note in self._units), notes[0])
-        trailing = self._trailing.fullmatch(text)
-        return (trailing[1], trailing[2]) if trailing else (text, "")
+        for gap in _LANGUAGES_APART.finditer(name):
+            one, other = self._named(name[: gap.start()]), self._named(name[gap.end() :])
+            if one and other and one.role == other.role:
+                return min(one, other, key=lambda half: half.rank)
+        return None
 
 
-def is_name(text: str) -> bool:
-    """Whether a header is known in any kind of table."""
-    return _ANY.heading(text) is not None
+def bare_unit(cell: Cell) -> str:
+    """The unit that a cell such as "(mm)" names, or ""."""
+    unit = units.fold(cell).strip("()[]. ") if isinstance(cell, str) else ""
+    return unit if unit in _UNITS else ""
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name)
+def has_path(title: str) -> bool:
+    """As "Order Lines/Quantity" has."""
+    return bool(_PATH.match(units.fold(title)))
 
 
-def _built_in(*roles: str) -> Iterator[tuple[str, Heading]]:
-    for role in roles:
-        for group, listed in names(role).items():
-            for name in map(_key, listed):
-                if group in _LANGUAGES:
-                    yield name, Heading(role, language=group)
-                else:
-                    yield name, Heading(role, name if group == "needs_unit" else "", weak=True)
+def any_language(text: str) -> str | None:
+    """As `Vocabulary.language`, for a caller that does not know the kind of table."""
+    return Vocabulary(Schema(noun="", keys=(), optional=ROLES, scales={}), {}).language(text)
 
 
-_ANY = Vocabulary(Schema(noun="", keys=(), optional=ROLES, scales={}), {})
+def _splits(text: str) -> Iterator[tuple[str, str]]:
+    """The ways to part a header into a name and a unit."""
+    before, rate = units.split_rate(text)
+    if rate:
+        name, *currency = _CURRENCY.split(before)
+        yield name.strip() or "price" * bool(currency), rate
+    if notes := [note.strip(" .").removeprefix("in ") for note in _BRACKETS.findall(text)]:
+        unit = next((note for note in notes if note in _UNITS), notes[0])
+        yield _BRACKETS.sub(" ", text).strip(), unit
+    elif trailing := _TRAILING_UNIT.fullmatch(text):
+        yield trailing[1], trailing[2]
+
+
+def _plain_unit(title: str) -> str:
+    """The unit in a header whose role is given, so that a mere remark may be passed over."""
+    found = [unit for _name, unit in _splits(units.fold(title))]
+    return next((u for u in found if u.lstrip("/") in _UNITS or re.search(r"\d00", u)), "")
+
+
+@cache
+def _built_in(roles: tuple[str, ...]) -> dict[str, Heading]:
+    """By key. A short word without its accents, such as CAP for ÇAP, is only a guess."""
+    found = {key(name.text): Heading(OTHER) for name in names(OTHER)}
+    listed = ((name, role) for role in roles for name in names(role))
+    for (text, group, rank), role in sorted(listed, key=lambda pair: pair[0].rank)[::-1]:
+        heading = Heading(role, "", "" if group == "weak" else group, rank)
+        if len(text) < 4 and units.plain(text) != text and key(text) in found:
+            found[text], heading = heading, Heading(role, rank=GUESSED)
+        found[key(text)] = heading
+    return found
+
+
+@cache
+def _spelt_out(roles: tuple[str, ...]) -> str:
+    return "\n".join(units.plain(name.text) for role in roles for name in names(role))

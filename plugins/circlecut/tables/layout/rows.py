@@ -6,6 +6,7 @@ any that could be one is kept as a line too, so that what it lacks is reported.
 
 import re
 from collections.abc import Iterable
+from itertools import chain
 
 from circlecut.tables.cells.grid import Cell, is_blank, is_error, show
 from circlecut.tables.cells.numbers import looks_numeric
@@ -19,7 +20,8 @@ from circlecut.tables.log import WARNING, Log
 _FOOTER = re.compile(
     r"(?:(?:prepared|approved|checked|signed|created|printed|exported|issued|generated|erstellt"
     r"|geprüft|freigegeben|gedruckt)(?: by| on| at| von| am)?|signature|page|notes?|remarks?"
-    r"|comments?|date|unterschrift|seite|datum|bemerkung(?:en)?|hinweis)\b"
+    r"|comments?|date|unterschrift|seite|datum|bemerkung(?:en)?|hinweis|p[aá]gina|strona|sayfa"
+    r"|firma|fecha|observaciones|remarques?|observações|uwagi|podpis|tarih)\b"
     r"|(?:制表|制单|编制|审核|批准|签字|备注|说明|日期)人?"
 )
 _GARBLED_NUMBER = re.compile(
@@ -36,7 +38,8 @@ def sort_rows(table: Table, vocabulary: Vocabulary, log: Log) -> list[int]:
     tab, body = table.tab, table.body
     labelled = totals.labelled_rows(table)
     keys = (table.columns[role] for role in table.key)
-    incomplete = {row for column in keys for row in tab.rows_where(column, _is_no_number, body)}
+    gaps = (tab.rows_where(c, lambda cell: not table.holds_number(cell), body) for c in keys)
+    incomplete = set(chain.from_iterable(gaps))
     last_complete = next((row for row in reversed(body) if row not in incomplete), table.header)
     sums = totals.Sums(table)
     text_rows = []
@@ -59,11 +62,7 @@ def sort_rows(table: Table, vocabulary: Vocabulary, log: Log) -> list[int]:
 
 
 def _is_ruling(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell.strip("-–—=_+ ")
-
-
-def _is_no_number(cell: Cell) -> bool:
-    return not looks_numeric(cell)
+    return isinstance(cell, str) and not cell.strip("-–—=_+:─═┼├┤┬┴┌┐└┘ \f")
 
 
 def _is_total(
@@ -74,12 +73,8 @@ def _is_total(
     verdict = totals.judge(table, row, label, sums)
     if verdict is None:
         log.refuse(table.tab, (row, label), _UNCLEAR_TOTAL)
-    elif verdict and table.lines:
-        has_number = looks_numeric(table.cell(table.schema.amount, row))
-        if has_number and not sums.lines_summed_by(row):
-            log.note_rows(
-                table.tab, f"{WARNING}a total is not the sum of the lines above it", [row]
-            )
+    elif verdict and table.lines and totals.amount_in(table, row) and not sums.lines_summed_by(row):
+        log.note_rows(table.tab, f"{WARNING}a total is not the sum of the lines above it", [row])
     return verdict is not False
 
 
@@ -111,7 +106,7 @@ def _is_label(cell: Cell, beside_number: bool, vocabulary: Vocabulary) -> bool:
     """Whether a row's first cell opens a form field or a footer, such as "Checked by:"."""
     text = fold(cell) if isinstance(cell, str) else ""
     heading = vocabulary.heading(text)
-    names_a_field = heading and heading.role in vocabulary.schema.optional and not heading.weak
+    names_a_field = heading and heading.role in vocabulary.schema.fields and not heading.weak
     if names_a_field or text.endswith(":") or _FOOTER.fullmatch(text):
         return True
     return not beside_number and (":" in text or bool(_FOOTER.match(text)))

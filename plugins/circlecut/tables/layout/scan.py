@@ -1,18 +1,15 @@
-"""From a file to its tables, each with its lines and form fields, and a note of all else."""
+"""From tabs to their tables, each with its lines and form fields, and a note of all else."""
 
 import re
-from pathlib import Path
 
 from circlecut.tables.cells.grid import Tab
 from circlecut.tables.cells.units import fold
-from circlecut.tables.errors import FileError
-from circlecut.tables.files import read_tabs
 from circlecut.tables.layout import checks
 from circlecut.tables.layout.fields import Field, RoleOf, find_fields
 from circlecut.tables.layout.headings import Vocabulary
 from circlecut.tables.layout.rows import sort_rows
 from circlecut.tables.layout.tables import Table, find_tables
-from circlecut.tables.layout.totals import rough_amount
+from circlecut.tables.layout.totals import amount_in, roughly
 from circlecut.tables.log import Log
 
 _SUMMARY_TAB = re.compile(
@@ -21,14 +18,18 @@ _SUMMARY_TAB = re.compile(
 
 
 def scan(
-    path: Path, encoding: str | None, vocabulary: Vocabulary, log: Log, role_of: RoleOf
+    tabs: list[Tab], vocabulary: Vocabulary, log: Log, role_of: RoleOf, *, may_be_empty: bool
 ) -> dict[Table, list[Field]]:
     """The tables that have lines, each with the fields of its tab.
 
     Raises `InputError` at once if there is no line to read; other findings stay in the log.
     """
-    tabs = _open(path, encoding, vocabulary, log)
+    for tab in (ignored := [tab for tab in tabs if tab.name.startswith(checks.IGNORED_TAB)]):
+        log.note(f"left out, as its name begins with {checks.IGNORED_TAB}", tab.name)
+    tabs = [tab for tab in tabs if tab not in ignored]
     found = {tab: find_tables(tab, vocabulary) for tab in tabs}
+    if vocabulary.reading.columns:
+        checks.check_mapped(tabs, [table for tab in tabs for table in found[tab]], vocabulary, log)
     text_rows = {tab: _sort_rows(tab, found[tab], vocabulary, log) for tab in tabs if found[tab]}
     tables = _without_summaries([t for tab in tabs for t in found[tab] if t.lines], log)
     for table in tables:
@@ -45,23 +46,9 @@ def scan(
                 checks.check_headerless(tab, tables, vocabulary, log)
             if tab.height:
                 log.note(f"left out, as it has no {vocabulary.schema.noun} lines", tab.name)
-    if not tables:
+    if not tables and not (may_be_empty and any(found.values())):
         _refuse_empty(tabs, any(found.values()), vocabulary, log)
     return {table: fields[table.tab] for table in tables}
-
-
-def _open(path: Path, encoding: str | None, vocabulary: Vocabulary, log: Log) -> list[Tab]:
-    try:
-        tabs = read_tabs(path, encoding, lambda text: bool(vocabulary.role(text)))
-    except FileError as error:
-        log.refuse_file(error.cause, error.remedy, error.tab)
-        log.incomplete = error.incomplete
-        tabs = []
-    log.raise_findings()
-    ignored = [tab for tab in tabs if tab.name.startswith(checks.IGNORED_TAB)]
-    for tab in ignored:
-        log.note(f"left out, as its name begins with {checks.IGNORED_TAB}", tab.name)
-    return [tab for tab in tabs if tab not in ignored]
 
 
 def _sort_rows(tab: Tab, tables: list[Table], vocabulary: Vocabulary, log: Log) -> set[int]:
@@ -84,7 +71,7 @@ def _without_summaries(tables: list[Table], log: Log) -> list[Table]:
         return tables
 
     def total(some: list[Table]) -> float:
-        return sum(rough_amount(table, row) for table in some for row in table.lines)
+        return sum(roughly(t.cell(amount_in(t, row), row)) for t in some for row in t.lines)
 
     cause = "the tab is named like a summary, but its quantities differ from the other tabs'"
     remedy = f"Rename it if it holds lines of its own, or put {checks.IGNORED_TAB} before its name"
@@ -106,5 +93,7 @@ def _refuse_empty(tabs: list[Tab], has_header: bool, vocabulary: Vocabulary, log
     else:
         cause = f"there is no {' column and no '.join(schema.keys[0])} column"
         names = " and ".join(role.capitalize() for role in schema.keys[0])
-        log.refuse_file(cause, f"Head them {names}, or add their names to the setting `aliases`")
+        log.refuse_file(cause, f"Head them {names}, or name them in `columns` or `aliases`")
+        for tab in tabs:
+            checks.suggest_columns(tab, schema.keys[0], vocabulary, log)
     log.raise_findings()

@@ -4,9 +4,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from circlecut.tables.cells.grid import Cell, Tab, show
-from circlecut.tables.cells.numbers import looks_numeric
-from circlecut.tables.layout.headings import Heading, Vocabulary
+from circlecut.tables.cells import dates
+from circlecut.tables.cells.grid import Cell, Tab, address, show
+from circlecut.tables.cells.numbers import is_mostly, looks_numeric
+from circlecut.tables.cells.units import plain
+from circlecut.tables.layout.headings import DECLARED, OTHER, Heading, Vocabulary, bare_unit
+from circlecut.tables.log import shorten
+from circlecut.tables.names import FURTHER
 from circlecut.tables.schema import Schema
 
 _TWO_DIGITS = re.compile(r"\d\d")
@@ -44,35 +48,74 @@ class Table:
 
     def cells(self, role: str) -> list[Cell]:
         """The role's cell in each line."""
-        if role not in self.columns:
-            return [""] * len(self.lines)
-        column = self.tab.columns[self.columns[role]]
-        return [column[row] for row in self.lines]
+        return self.cells_in(self.columns[role]) if role in self.columns else [""] * len(self.lines)
+
+    def cells_in(self, column: int) -> list[Cell]:
+        return list(map(self.tab.columns[column].__getitem__, self.lines))
+
+    def holds_number(self, cell: Cell) -> bool:
+        wordy = self.schema.wordy
+        return looks_numeric(cell) or bool(wordy and wordy.search(plain(show(cell))))
 
     def title(self, column: int) -> str:
         return " ".join(show(self.tab.columns[column][self.header]).split())
 
+    def named(self, column: int) -> str:
+        return f'"{shorten(self.title(column))}" ({address(self.header, column)})'
+
+    def claimants(self, role: str) -> list[int]:
+        """The columns that are headed as the role, the best first. A mapped one stands alone."""
+        same = [column for column, heading in self.headings.items() if heading.role == role]
+        mapped = [column for column in same if self.headings[column].rank == DECLARED]
+        return sorted(mapped or same, key=self._rank) if role in self.columns else []
+
     def rivals(self, role: str) -> list[int]:
-        """The columns that have as good a claim to the role as the one taken, itself included."""
-        same = (column for column, heading in self.headings.items() if heading.role == role)
-        return [column for column in same if self._rank(column) == self._rank(self.columns[role])]
+        """The columns that have as good a claim to the role as the one taken, but other cells."""
+        taken, *others = self.claimants(role)
+        equals = (column for column in others if self._rank(column) == self._rank(taken))
+        return [column for column in equals if self.cells_in(column) != self.cells_in(taken)]
 
     def has_foreign_unit(self, column: int) -> bool:
         role, unit, *_ = self.headings[column]
-        scale = self.schema.scales.get(role)
-        return bool(scale and unit and unit not in scale.units)
+        return role in self.schema.scales and not self.schema.scales[role].taking(unit)
 
     def choose_columns(self) -> None:
         """Take the column with the best claim to each role, and of the keys only one."""
+        own = {heading.role for heading in self.headings.values() if heading.own}
+        displaced = {other for role in own for other in self.schema.displaces.get(role, ())} - own
         best: dict[str, int] = {}
         for column in sorted(self.headings, key=self._rank):
-            best.setdefault(self.headings[column].role, column)
+            if self.headings[column].role not in displaced:
+                best.setdefault(self.headings[column].role, column)
         self.key = self.schema.key_among(best)
         wanted = (best[role] for role in best if role in self.key + self.schema.optional)
         self.columns = {self.headings[column].role: column for column in sorted(wanted)}
 
-    def _rank(self, column: int) -> tuple[bool, bool]:
-        return self.has_foreign_unit(column), self.headings[column].weak
+    def drop_misfits(self) -> None:
+        """A vague name counts only if the cells bear it out, or if the table needs it."""
+        for column, heading in list(self.headings.items()):
+            rest = {other.role for c, other in self.headings.items() if c != column}
+            if heading.weak and self.schema.key_among(rest) and not self._bears_out(column):
+                del self.headings[column]
+        self.choose_columns()
+
+    def _bears_out(self, column: int) -> bool:
+        role = self.headings[column].role
+        cells = {self.tab.columns[column][row] for row in self.body if row not in self.headers}
+        if role in self.schema.dates:
+            return is_mostly(lambda cell: dates.is_unset(cell) or dates.readings(cell), cells)
+        if role in self.schema.scales:
+            return not self.has_foreign_unit(column) and is_mostly(self.holds_number, cells)
+        return True
+
+    def _rank(self, column: int) -> tuple[bool, bool, bool, int]:
+        role, unit, _language, rank, _own = self.headings[column]
+        scale = self.schema.scales.get(role)
+        is_indirect = bool(scale and scale.taking(unit) is not scale)
+        if role == "unit":  # A list may have one beside every number.
+            left = self.headings.get(column - 1)
+            is_indirect = not left or left.role not in self.schema.amounts
+        return rank != DECLARED, self.has_foreign_unit(column), is_indirect, rank
 
 
 def find_tables(tab: Tab, vocabulary: Vocabulary) -> list[Table]:
@@ -91,18 +134,22 @@ def find_tables(tab: Tab, vocabulary: Vocabulary) -> list[Table]:
                     _share_columns(*sorted((other, table), key=lambda t: min(t.headings)))
             running.append(table)
             tables.append(table)
+    for table in tables:
+        table.drop_misfits()
     return tables
 
 
 def rows_naming_a_key(tab: Tab, vocabulary: Vocabulary) -> list[int]:
     """The rows in which some cell names a column that every table needs."""
-    keys = vocabulary.schema.key_roles
+    schema = vocabulary.schema
 
     def names_a_key(cell: Cell) -> bool:
-        is_a_word = isinstance(cell, str) and (
-            vocabulary.has_digits or not _TWO_DIGITS.search(cell)
-        )
-        return is_a_word and vocabulary.role(cell) in keys
+        if not isinstance(cell, str) or (not vocabulary.has_digits and _TWO_DIGITS.search(cell)):
+            return False
+        heading = vocabulary.heading(cell)
+        if not heading or heading.role not in schema.key_roles:
+            return False
+        return heading.rank < FURTHER or heading.role not in schema.amounts  # "Open" is a status.
 
     columns, rows = range(len(tab.columns)), range(tab.height)
     return sorted({row for column in columns for row in tab.rows_where(column, names_a_key, rows)})
@@ -113,15 +160,20 @@ def _tables_headed_by(tab: Tab, row: int, vocabulary: Vocabulary) -> Iterator[Ta
     headings = {
         column: heading
         for column, cell in cells.items()
-        if (heading := vocabulary.heading(cell)) and vocabulary.role(cell)
+        if (
+            heading := vocabulary.heading(cell) or vocabulary.abbreviated(cell, clipped=tab.printed)
+        )
+        and heading.role != OTHER
     }
+    if any(map(looks_numeric, cells.values())):  # A line may well hold "D" and "Open".
+        headings = {c: heading for c, heading in headings.items() if heading.rank < FURTHER}
     for block in _side_by_side(headings, cells, vocabulary):
         span = range(len(tab.columns))
         table = Table(vocabulary.schema, tab, row, tab.height, span, block, {row})
         table.choose_columns()
-        is_a_form = all(looks_numeric(cells.get(table.columns[role] + 1, "")) for role in table.key)
-        if not is_a_form:
-            _take_units_below(table, vocabulary)
+        beside = (cells.get(table.columns[role] + 1, "") for role in table.key)
+        if not all(map(looks_numeric, beside)):  # Else it is a form.
+            _take_units_below(table)
             yield table
 
 
@@ -147,13 +199,13 @@ def _side_by_side(
         rest = rest[end:]
 
 
-def _take_units_below(table: Table, vocabulary: Vocabulary) -> None:
+def _take_units_below(table: Table) -> None:
     """A second header row may give the units."""
     row = table.header + 1
-    if row == table.end or any(looks_numeric(table.cell(role, row)) for role in table.key):
+    if row == table.end or any(table.holds_number(table.cell(role, row)) for role in table.key):
         return
     for column, heading in table.headings.items():
-        unit = vocabulary.bare_unit(table.tab.columns[column][row])
+        unit = bare_unit(table.tab.columns[column][row])
         if unit and heading.role in table.schema.scales:
             table.headings[column] = heading._replace(unit=unit)
             table.headers.add(row)

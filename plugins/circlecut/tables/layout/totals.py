@@ -5,20 +5,21 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from circlecut.tables.cells.grid import Cell, Fault, is_blank, show
-from circlecut.tables.cells.numbers import Scale, looks_numeric
+from circlecut.tables.cells.numbers import ANY, looks_numeric
 from circlecut.tables.cells.units import fold
 from circlecut.tables.layout.tables import Table
-from circlecut.tables.schema import names
+from circlecut.tables.names import words
 
-_STEM = re.compile("total|sum|gesamt|ergebnis|übertrag|forward|计|計|汇总|总数")
-_COUNTED = "|".join(names("words")["counted"])
+_STEM = re.compile(r"tota|sum|gesamt|ergebnis|übertrag|forward|razem|ogółem|toplam|soma|[计計汇总]")
+_TOTAL = "totals?|totale|totali|totaux|totales|sum|suma|summe|soma|gesamt|razem|ogółem|toplam"
 _PLAIN = re.compile(
-    r"\W*(?:totals?|sum|summe|gesamt|insgesamt|总数量?)"
-    rf"(?: (?:qty|quantity|pcs|pieces|weight|menge|stück|{_COUNTED})\b.*)?\W*"
-    r"|.*(?:\b(?:sub[ -]?totals?|grand total|(?:carried|brought) forward|zwischensumme|übertrag"
-    r"|gesamt(?:summe|menge|ergebnis))\b|[合小总共總累] ?[计計]|汇总).*"
+    rf"\*+|\W*(?:{_TOTAL}|insgesamt|总数量?)"
+    rf"(?: (?:qty|quantity|pcs|pieces|weight|menge|stück|{'|'.join(words('counted'))})\b.*)?\W*"
+    r"|.*(?:\b(?:(?:sub|sous)[ -]?total[se]?|grand total|(?:carried|brought) forward|zwischensumme"
+    r"|übertrag|gesamt(?:summe|menge|ergebnis)|totale? g[eé]n[eé]rale?|total geral"
+    r"|(?:ara|genel) toplam)\b|[合小总共總累] ?[计計]|汇总).*"
 )
-_LOOSE = re.compile(r"\b(?:totals?|sum|summe|gesamt|ergebnis)\b")
+_LOOSE = re.compile(rf"\b(?:{_TOTAL}|ergebnis)\b")
 
 
 @dataclass
@@ -26,7 +27,7 @@ class Sums:
     """The quantities of a table's lines, added up only as far as a row of totals asks for them."""
 
     table: Table
-    _running: list[float] = field(default_factory=lambda: [0])
+    _running: dict[str, list[float]] = field(default_factory=dict)
     _marks: list[int] = field(default_factory=lambda: [0])
 
     def mark(self) -> None:
@@ -36,29 +37,27 @@ class Sums:
 
     def lines_summed_by(self, row: int) -> int:
         """How many lines, back to the start of a group, add up to the row's quantity."""
-        table = self.table
-        if table.schema.amount not in table.key:
+        table, count = self.table, len(self.table.lines)
+        if not (role := amount_in(table, row)):
             return 0
-        scale, column = table.schema.scales[table.schema.amount], table.columns[table.schema.amount]
+        column, running = table.columns[role], self._running.setdefault(role, [0])
         cells, merged = table.tab.columns[column], table.tab.covered
-        for line in table.lines[len(self._running) - 1 :]:
-            amount = 0 if (line, column) in merged else _roughly(scale, cells[line])
-            self._running.append(self._running[-1] + amount)
-        start = self._running[-1] - rough_amount(table, row)
+        for line in table.lines[len(running) - 1 :]:
+            running.append(running[-1] + (0 if (line, column) in merged else roughly(cells[line])))
+        start = running[-1] - roughly(cells[row])
         marks = (*reversed(self._marks[-200:]), 0)
-        count = len(self.table.lines)
-        return next((count - m for m in marks if m < count and self._running[m] == start), 0)
+        return next((count - m for m in marks if m < count and abs(running[m] - start) < 0.01), 0)
 
 
-def rough_amount(table: Table, row: int) -> float:
-    """A row's amount before the file's decimal mark is settled: good for comparing sums only."""
-    role = table.schema.amount
-    return _roughly(table.schema.scales[role], table.cell(role, row)) if role in table.key else 0
+def amount_in(table: Table, row: int) -> str:
+    """The first role that can be added up and has a number in the row, or ""."""
+    return next((r for r in table.schema.amounts if looks_numeric(table.cell(r, row))), "")
 
 
 @lru_cache(maxsize=10_000)
-def _roughly(scale: Scale, cell: Cell) -> float:
-    return max(scale.readings(cell, "").values(), default=0)
+def roughly(cell: Cell) -> float:
+    """An amount before the file's decimal mark is settled: good for comparing sums only."""
+    return max(ANY.readings(cell, "").values(), default=0)
 
 
 def labelled_rows(table: Table) -> dict[int, int]:
@@ -66,6 +65,11 @@ def labelled_rows(table: Table) -> dict[int, int]:
     rows: dict[int, int] = {}
     for column in reversed(table.span):
         rows |= dict.fromkeys(table.tab.rows_where(column, _is_label, table.body), column)
+    if table.tab.printed:  # Sums are marked with stars there, and have no size.
+        for row in table.body:
+            column, first = next(iter(table.tab.filled(row, table.span).items()), (0, ""))
+            if show(first).startswith("*") and not looks_numeric(table.cell(table.key[0], row)):
+                rows[row] = column
     return rows
 
 
@@ -102,9 +106,9 @@ def judge(table: Table, row: int, column: int, sums: Sums) -> bool | None:
 def is_bare_total(table: Table, row: int, sums: Sums) -> bool:
     """Whether a row holds nothing but the sum of the quantities above it."""
     own = [role for role in table.columns if not is_blank(table.cell(role, row))]
-    if own != [table.schema.amount]:
+    if not own or not {*own} <= {*table.schema.amounts}:
         return False
-    cell = table.cell(table.schema.amount, row)
+    cell = table.cell(own[0], row)
     if isinstance(cell, Fault):
         return cell.text.upper().startswith(("=SUM(", "=SUBTOTAL("))
     return sums.lines_summed_by(row) == len(table.lines) > 1

@@ -4,22 +4,25 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from dataclasses import replace
+from datetime import date
 from functools import cache, partial
-from pathlib import Path
+from itertools import compress
 from typing import Any, NamedTuple
 
-from circlecut.settings import Settings
 from circlecut.tables.cells import units
+from circlecut.tables.cells.dates import is_unset
 from circlecut.tables.cells.grid import Cell, Position, address, is_blank, is_error, letter, show
-from circlecut.tables.cells.numbers import unwrap
+from circlecut.tables.cells.numbers import ANY, Amount, own_unit, split_size, unwrap
 from circlecut.tables.errors import CellError
-from circlecut.tables.layout.fields import Field, RoleOf, field_at, fields_for, unit_role
-from circlecut.tables.layout.headings import Vocabulary
-from circlecut.tables.layout.scan import scan
+from circlecut.tables.layout import unread
+from circlecut.tables.layout.checks import check_struck
+from circlecut.tables.layout.fields import Field, field_at, fields_for, unit_role
+from circlecut.tables.layout.headings import DECLARED, Vocabulary, bare_unit
 from circlecut.tables.layout.tables import Table
 from circlecut.tables.log import Log, shorten
-from circlecut.tables.schema import Schema
 from circlecut.tables.values.conventions import Conventions
 
 PLACEHOLDERS = {"-", "--", "/", "n/a", "na", "none", "null", "无"}
@@ -52,53 +55,128 @@ class TableColumns(NamedTuple):
         return f"{place}: {', '.join(map(str, self.columns))}"
 
 
-def read_tables(
-    path: Path, schema: Schema, settings: Settings, log: Log, role_of: RoleOf = lambda _: ""
-) -> list[Values]:
-    """The tables of a file. Raises `InputError` if there is none; else findings stay in the log."""
-    vocabulary = Vocabulary(schema, settings.aliases)
-    tables = scan(path, settings.encoding, vocabulary, log, role_of)
-    conventions = Conventions(tables, settings, log)
-    return [Values(table, fields, conventions, log) for table, fields in tables.items()]
-
-
 class Values:
-    """The values of one table, as a list for each role. A refused value is its `CellError`."""
+    """The values of one table, as a list for each role. A refused value is its `CellError`.
+
+    Nothing is refused in the `excused` rows. `close` accounts for the columns that nobody read.
+    """
 
     def __init__(
-        self, table: Table, fields: Sequence[Field], conventions: Conventions, log: Log
+        self,
+        table: Table,
+        fields: Sequence[Field],
+        vocabulary: Vocabulary,
+        conventions: Conventions,
+        log: Log,
     ) -> None:
         self.table = table
+        self.log = log
+        self.excused: set[int] = set()
+        self.suggests_inches = any(map(self._shows_inches, table.columns))
         self._schema = table.schema
         self._fields = {role: fields_for(table, role, fields) for role in {f.role for f in fields}}
+        self._vocabulary = vocabulary
         self._conventions = conventions
-        self._log = log
+        self._read: dict[int, Column] = {}
+
+    def has(self, role: str) -> bool:
+        return role in self.table.columns or role in self._fields
+
+    def through(self, role: str, column: int) -> Values:
+        """The same values, but with this column for the role."""
+        view = copy(self)
+        view.table = replace(self.table, columns={**self.table.columns, role: column})
+        return view
+
+    def cells(self, role: str) -> list[Cell]:
+        """The role's cell in each line, or the form field that speaks for an empty one."""
+        table, cells = self.table, self.table.cells(role)
+        if (column := table.columns.get(role)) is not None:
+            scale = self._schema.scales.get(role)
+            unit = self.unit(role) or self.usual_unit(role) or scale.unit if scale else ""
+            self._read.setdefault(column, Column(role, letter(column), table.title(column), unit))
+        used: dict[Field, None] = {}
+        for index, row in enumerate(table.lines if role in self._fields else ()):
+            if is_blank(cells[index]) and (field := field_at(self._fields[role], row)):
+                cells[index] = field.value
+                used[field] = None
+        for field in used:
+            source = address(field.row, field.column) if field.row >= 0 else "the tab's name"
+            self.note(f'{role} "{shorten(show(field.value))}" is taken from {source}')
+        return cells
 
     def names(self, role: str) -> list[Any]:
         """Text as it is shown, even if that is "n/a"."""
-        return self.derive(role, partial(self._name, role), self._cells(role))
+        return self.derive(role, partial(self._name, role), self.cells(role))
 
-    def read(self, role: str, parse: Callable[[Cell], Any] | None = None) -> list[Any]:
-        """Numbers or dates, or what `parse` makes of the cells; `None` where there is nothing."""
-        unit = self._unit(role)
+    def read(self, role: str, parse: Callable[..., Any] | None = None, *more: Any) -> list[Any]:
+        """Numbers, dates, or what `parse` makes of each cell and the line's values in `more`.
 
-        def value(cell: Cell) -> Any:
-            text = self._text(role, cell)
-            if not text and role in self.table.key:
-                raise CellError(f"the {role} is missing", "Fill it in, or delete the row")
-            if not text or (role not in self.table.key and units.fold(text) in PLACEHOLDERS):
-                return None
-            if parse:
-                return parse(cell)
-            if role in self._schema.dates:
-                return self._conventions.day(cell, self._schema.dates[role])
-            return self._conventions.number(cell, self._schema.scales[role], unit)
+        An empty cell is `None`.
+        """
+        if not self.has(role):
+            return [None] * len(self.table.lines)
+        parse = parse or partial(self._day if role in self._schema.dates else self.number, role)
 
-        return self.derive(role, value, self._cells(role))
+        def value(cell: Cell, *others: Any) -> Any:
+            return None if self.is_empty(role, cell) else parse(cell, *others)
+
+        return self.derive(role, value, self.cells(role), *more)
+
+    def amounts(self, role: str, line_units: Sequence[Any]) -> list[Any]:
+        """An `Amount` for each line. A column in another kind of unit fills the gaps."""
+        found = self.read(role, partial(self.measure, role), line_units)
+        scale = self._schema.scales[role]
+        kinds = {None, scale.taking(self.unit(role))}
+        for column in self.table.claimants(role):
+            kind = scale.taking(self.table.headings[column].unit)
+            if kind not in kinds and None in found:
+                kinds.add(kind)
+                view = self.through(role, column)
+                more = view.read(role, partial(view.measure, role))
+                found = [new if old is None else old for old, new in zip(found, more, strict=True)]
+        return found
+
+    def require(self, role: str, values: list[Any]) -> list[Any]:
+        """Refuse the lines in which the value is `None`."""
+
+        def present(value: Any) -> Any:
+            if value is None:
+                cause = f"the {self._schema.noun_of(role)} is missing"
+                raise CellError(cause, "Fill it in, or delete the row")
+            return value
+
+        return self.derive(role, present, values) if None in values else values
+
+    def measure(self, role: str, cell: Cell, line_unit: str | None = None) -> Amount:
+        """A cell or part of one, in its own unit, else the column's, else the line's."""
+        stated = units.first_of(own_unit(cell), self.unit(role), line_unit or "")
+        unit = stated or self.usual_unit(role)
+        scale = self._schema.scales[role].taking(unit) or self._schema.scales[role]
+        number = self._conventions.number(cell, scale, unit)
+        if self.suggests_inches and not unit and 0 < number < scale.small:
+            cause = f"the {scale.noun} has no unit, and may be in inches like other sizes here"
+            raise CellError(cause, "Type its unit, put one in the header, or set `length_unit`")
+        return Amount(number, scale)
 
     def number(self, role: str, cell: Cell) -> float:
-        """A number that is only part of the role's cell."""
-        return self._conventions.number(cell, self._schema.scales[role], self._unit(role))
+        return self.measure(role, cell).number
+
+    def bare_number(self, cell: Cell) -> float:
+        """A number as it stands, whatever its unit."""
+        return self._conventions.number(cell, ANY, "")
+
+    def is_empty(self, role: str, cell: Cell) -> bool:
+        """Raises `CellError` for an error value."""
+        text = self._text(role, cell)
+        return not text or units.fold(text) in PLACEHOLDERS
+
+    def note(self, text: str) -> None:
+        self.log.note(text, self.table.tab.name)
+
+    def note_lines(self, what: str, which: Iterable[object]) -> None:
+        """Note the rows of the lines for which `which` is true."""
+        self.log.note_rows(self.table.tab, what, compress(self.table.lines, which))
 
     def derive(self, role: str, compute: Callable[..., Any], *columns: Sequence[Any]) -> list[Any]:
         """What `compute` makes of each line's values. Its `CellError` refuses the role's cell."""
@@ -123,43 +201,64 @@ class Values:
 
     def refuse(self, role: str, row: int, error: CellError) -> None:
         """Refuse the cell that a line has the role's value from, or would have it from."""
-        self._log.refuse(self.table.tab, self._source(role, row), error)
+        if row not in self.excused:
+            self.log.refuse(self.table.tab, self._source(role, row), error)
 
-    def columns(self) -> TableColumns:
+    def unread(self) -> list[int]:
+        """The columns that hold something, and that nobody has read so far."""
         table = self.table
-        columns = (
-            Column(role, letter(column), table.title(column), self._shown_unit(role))
-            for role, column in table.columns.items()
-        )
-        return TableColumns(table.tab.name, table.header + 1, tuple(columns))
+        columns = (column for column in table.span if column not in self._read)
+        return [c for c in columns if not all(map(is_blank, table.cells_in(c)))]
+
+    def is_harmless(self, column: int) -> bool:
+        return unread.is_harmless(self.table, column, self._vocabulary)
+
+    def is_declared(self, column: int) -> bool:
+        """Whether the plant has mapped or ignored the column."""
+        heading = self._vocabulary.heading(unread.title_of(self.table, column))
+        return bool(heading and heading.rank == DECLARED)
+
+    def close(self, is_suspect: Callable[[int], object]) -> TableColumns:
+        """Say which columns were read, and flag the suspects among the others."""
+        table = self.table
+        check_struck(table, (row for row in table.lines if row not in self.excused), self.log)
+        unread.report(table, self.unread(), is_suspect, self.log)
+        read = (self._read[column] for column in sorted(self._read))
+        return TableColumns(table.tab.name, table.header + 1, tuple(read))
+
+    def unit(self, role: str) -> str:
+        """The unit that the file gives a whole column, or ""."""
+        scale = self._schema.scales[role]
+        if (column := self.table.columns.get(role)) is not None and column in self.table.headings:
+            # A column headed "Pcs" or "kg" is in that unit.
+            title = bare_unit(self.table.title(column)) * (role in self._schema.amounts)
+            if unit := self.table.headings[column].unit or title:
+                return unit if scale.taking(unit) else ""
+        return self._stated_unit(role) if scale.units is units.LENGTH else ""
+
+    def usual_unit(self, role: str) -> str:
+        """The plant's unit, unless that is the scale's own."""
+        is_length = self._schema.scales[role].units is units.LENGTH
+        return "in" if is_length and self._conventions.length_unit == "in" else ""
+
+    def _shows_inches(self, role: str) -> bool:
+        table, scale = self.table, self.table.schema.scales.get(role)
+        if not scale or scale.units is not units.LENGTH:
+            return False
+        parts = (part for cell in set(table.cells(role)) for part in (cell, *split_size(cell)))
+        shown = {table.headings[table.columns[role]].unit, *map(own_unit, parts)}
+        return any(units.LENGTH.get(unit, 1) % 1 or unit in units.GAUGE for unit in shown)
+
+    def _day(self, role: str, cell: Cell) -> date | None:
+        if is_unset(cell):
+            return None
+        return self._conventions.day(cell, self._schema.dates[role], self.table.tab.epoch)
 
     def _source(self, role: str, row: int) -> Position:
         field = field_at(self._fields.get(role, ()), row)
         if field and field.row >= 0 and is_blank(self.table.cell(role, row)):
             return field.row, field.column
         return row, self.table.columns.get(role, self.table.columns[self.table.key[0]])
-
-    def _cells(self, role: str) -> list[Cell]:
-        """The role's cell in each line, or the form field that speaks for an empty one."""
-        cells = self.table.cells(role)
-        used: dict[Field, None] = {}
-        for index, row in enumerate(self.table.lines if role in self._fields else ()):
-            if is_blank(cells[index]) and (field := field_at(self._fields[role], row)):
-                cells[index] = field.value
-                used[field] = None
-        for field in used:
-            source = address(field.row, field.column) if field.row >= 0 else "the tab's name"
-            text = f'{role} "{shorten(show(field.value))}" is taken from {source}'
-            self._log.note(text, self.table.tab.name)
-        return cells
-
-    def _unit(self, role: str) -> str:
-        if role in self.table.columns:
-            column = self.table.columns[role]
-            if unit := self.table.headings[column].unit:
-                return "" if self.table.has_foreign_unit(column) else unit
-        is_length = role in self._schema.scales and self._schema.scales[role].units is units.LENGTH
-        return self._stated_unit(role) if is_length else ""
 
     def _stated_unit(self, role: str) -> str:
         """The unit of a remark such as "All dimensions in inches"."""
@@ -170,12 +269,8 @@ class Values:
             among_lines = self.table.header < field.row < self.table.last_line
             if among_lines and units.LENGTH[show(field.value)] != units.LENGTH.get(unit, 1):
                 error = CellError("the unit changes within a table", "Put it in each header")
-                self._log.refuse(self.table.tab, (field.row, field.column), error)
+                self.log.refuse(self.table.tab, (field.row, field.column), error)
         return unit
-
-    def _shown_unit(self, role: str) -> str:
-        scales = self._schema.scales
-        return self._unit(role) or scales[role].unit if role in scales else ""
 
     def _text(self, role: str, cell: Cell) -> str:
         text = unwrap(show(cell))

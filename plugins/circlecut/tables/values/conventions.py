@@ -5,19 +5,23 @@ taken only if the other one is impossible or the headers' language rules it out,
 """
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from functools import cached_property
 
 from circlecut.settings import Settings
 from circlecut.tables.cells import dates
-from circlecut.tables.cells.grid import Cell, show
-from circlecut.tables.cells.numbers import MARKS, Scale, decimal, split, split_size
+from circlecut.tables.cells.grid import EPOCHS, Cell, show
+from circlecut.tables.cells.numbers import ANY, MARKS, Scale, decimal, split, split_size
+from circlecut.tables.cells.units import WEIGHT
 from circlecut.tables.errors import CellError
+from circlecut.tables.layout.headings import bare_unit
 from circlecut.tables.layout.tables import Table
 from circlecut.tables.log import Log
 
 _DOTTED_DATE = re.compile(r"\d\d?\. ?\d\d?\.")
+_SLASHED = {"es", "fr", "it", "pt", "pl", "tr"}
+"""Like German, these have a decimal comma. They put the day first, however a date is spelt."""
 
 
 class Conventions:
@@ -25,7 +29,10 @@ class Conventions:
         self._tables = tables
         self._settings = settings
         self._log = log
-        self._languages = {h.language for table in tables for h in table.headings.values()}
+        self.length_unit = settings.length_unit
+        self._languages = {t.headings[t.columns[role]].language for t in tables for role in t.key}
+        self._languages |= {h.language for t in tables for h in t.headings.values() if not h.weak}
+        self._is_continental = bool(self._languages & {"de", *_SLASHED})
         self._noted: set[str] = set()
 
     def number(self, cell: Cell, scale: Scale, unit: str) -> float:
@@ -40,15 +47,15 @@ class Conventions:
             self._note_once(scale.noun, cell, f"{number:.10g}")
         return number
 
-    def day(self, cell: Cell, noun: str) -> date:
-        found = self._date_readings(cell)
+    def day(self, cell: Cell, noun: str, epoch: date) -> date:
+        found = self._date_readings(cell, epoch)
         if not found:
             raise CellError(f"the {noun} is not a date of this century", "Type it as 2030-12-31")
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         if order := self._shown_order or self._settings.date_order:
             return found[order]
-        if "de" in self._languages and _DOTTED_DATE.match(show(cell)):
+        if self._is_continental and (self._languages & _SLASHED or _DOTTED_DATE.match(show(cell))):
             self._note_once(noun, cell, str(found["dmy"]))
             return found["dmy"]
         cause = f"the {noun} could be {found['dmy']} or {found['mdy']}"
@@ -60,7 +67,7 @@ class Conventions:
             return next(iter(found), ".")
         if self._implied_mark:
             return self._implied_mark
-        usual = "," if "de" in self._languages else "."
+        usual = "," if self._is_continental else "."
         if scale.whole and found[usual] == max(found.values()):
             return usual
         cause = f"the {scale.noun} could be {min(found.values()):g} or {max(found.values()):g}"
@@ -74,26 +81,33 @@ class Conventions:
     @cached_property
     def _implied_mark(self) -> str | None:
         """The decimal mark of those that make sense in one way only, such as 1.200 pieces."""
-        return _agreed(scale.readings(cell, unit) for scale, unit, cell in self._typed_numbers())
+        typed = self._typed_numbers()
+        return _agreed(
+            scale.readings(cell, unit) for scale, unit, cell in typed if scale is not ANY
+        )
 
     @cached_property
     def _shown_order(self) -> str | None:
         cells = {cell for t in self._tables for role in t.schema.dates for cell in t.cells(role)}
         return _agreed(map(self._date_readings, cells))
 
-    def _date_readings(self, cell: Cell) -> dict[str, date]:
+    def _date_readings(self, cell: Cell, epoch: date = EPOCHS[False]) -> dict[str, date]:
         # In China 26/12/21 has the year first.
-        return dates.readings(cell, short_years="zh" not in self._languages)
+        return dates.readings(cell, epoch, short_years="zh" not in self._languages)
 
     def _typed_numbers(self) -> Iterator[tuple[Scale, str, str]]:
         for table in self._tables:
+            by_weight = any(bare_unit(cell) in WEIGHT for cell in set(table.cells("unit")))
             for role in table.columns.keys() & table.schema.scales.keys():
                 unit = table.headings[table.columns[role]].unit
+                scale = table.schema.scales[role].taking(unit) or ANY
+                # Beside a column of units, 1.200 may be kilograms as well as pieces.
+                if role in table.schema.amounts and by_weight:
+                    scale = ANY
                 for cell in set(table.cells(role)):
-                    texts = split_size(cell) or [cell]
-                    yield from (
-                        (table.schema.scales[role], unit, t) for t in texts if isinstance(t, str)
-                    )
+                    texts: Sequence[Cell] = [*split_size(cell)] or [cell]
+                    sure = scale if len(texts) < 3 else ANY
+                    yield from ((sure, unit, text) for text in texts if isinstance(text, str))
 
     def _note_once(self, noun: str, cell: Cell, reading: str) -> None:
         if noun not in self._noted:

@@ -1,0 +1,157 @@
+"""Whether a line is still wanted, and how soon."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any, get_args
+
+from circlecut.model import counted
+from circlecut.orders.identity import inherited
+from circlecut.orders.lines import Status
+from circlecut.tables.cells import dates
+from circlecut.tables.cells.grid import Cell, show
+from circlecut.tables.log import WARNING, shorten
+from circlecut.tables.names import is_one_of, key, names, words
+from circlecut.tables.values.columns import Values
+
+RUSH = -1
+
+_NAMES = [(name, status) for status in get_args(Status) for name in names("statuses", status)]
+_MEANINGS: dict[str, Status] = {key(name.text): status for name, status in _NAMES}
+_REASONS = {key(name.text) for name, _status in _NAMES if name.group == "reason"}
+_OPEN_HEADERS = {key(name.text) for name, _status in _NAMES if name.group == "header"}
+_PARTS = re.compile(r"[-–:(),;/]| by |^\d+")
+_LONGEST_CODE = 2
+
+
+class Statuses:
+    """`own` are the plant's words for each status."""
+
+    def __init__(self, own: Mapping[Status, Sequence[str]]) -> None:
+        self._meanings = _MEANINGS | {key(word): status for status in own for word in own[status]}
+
+    def read(self, values: Values, continued: Sequence[bool]) -> list[Any]:
+        """A line is open unless some column says otherwise. What is not understood is flagged."""
+        said = [
+            inherited(view.read("status", partial(self._says, title)), continued)
+            for title, view in self._columns(values)
+        ]
+        if not said:
+            return ["open"] * len(continued)
+        statuses = values.derive("status", _verdict, *said)
+        for word in {status for status in statuses if isinstance(status, _Unknown)}:
+            text = f'status "{shorten(word)}" is not understood, so it counts as open'
+            remedy = "name it in the setting `statuses`"
+            values.note_lines(f"{WARNING}{text}; {remedy}", (x == word for x in statuses))
+        statuses = ["open" if isinstance(status, _Unknown) else status for status in statuses]
+        # A form's own status may be about the form rather than the order.
+        doubt = WARNING * (values.has("status") and "status" not in values.table.columns)
+        for status, count in Counter(statuses).items():
+            if status in ("closed", "cancelled", "held"):
+                what = f"{doubt}{counted(count, f'{status} line')} left out"
+                values.note_lines(what, (x == status for x in statuses))
+        return statuses
+
+    def may_stop_lines(self, title: str, cells: Sequence[Cell]) -> bool:
+        """Whether an unread column speaks of lines that are not wanted."""
+        texts = title, *(cell for cell in set(cells) if isinstance(cell, str))
+        return any(self._meaning(text) not in (None, "open") for text in texts)
+
+    def _columns(self, values: Values) -> Iterator[tuple[str, Values]]:
+        table = values.table
+        if values.has("status") and "status" not in table.columns:
+            yield "", values
+        for column in values.unread():
+            title, cells = table.title(column), {*table.cells_in(column)}
+            said = (self._says(title, cell) for cell in cells if show(cell).strip("-"))
+            if column in table.claimants("status"):
+                is_status = not table.headings[column].weak or not all(map(_is_unknown, said))
+            else:
+                is_free = column not in table.headings and not values.is_harmless(column)
+                is_status = is_free and bool(self._asks(title)) and not any(map(_is_unknown, said))
+            if is_status:
+                yield title, values.through("status", column)
+
+    def _asks(self, title: str) -> Status | None:
+        """The status that a header such as "On hold" asks about."""
+        status = self._meanings.get(key(title))
+        return status if status != "open" or key(title) in _OPEN_HEADERS else None
+
+    def _says(self, title: str, cell: Cell) -> str:
+        text = show(cell)
+        if asked := self._asks(title):
+            if is_one_of(text, "no") or dates.is_unset(cell):
+                return "closed" if asked == "open" else "open"
+            # The date of a delivery does not say that it was the last.
+            is_dated = asked in ("cancelled", "held") and dates.readings(cell)
+            if is_one_of(text, "yes") or key(title) in _REASONS or is_dated:
+                return asked
+        return self._meaning(text) or _Unknown(text)
+
+    def _meaning(self, text: str) -> Status | None:
+        """Also of "3 - Closed" and "On hold (credit)", but not of "Hold: released"."""
+        if whole := self._phrase(key(text)):
+            return whole
+        parts = [
+            part
+            for part in map(key, _PARTS.split(text.lower()))
+            if len(part.encode()) > _LONGEST_CODE
+        ]
+        found = [self._phrase(part) for part in parts]
+        return found[0] if found and {*found} <= {found[0], None} else None
+
+    def _phrase(self, phrase: str) -> Status | None:
+        def beside(group: str) -> set[Status | None]:
+            ends = [key(word) for word in words(group)]
+            rests = (
+                x for end in ends for x in (phrase.removeprefix(end), phrase.removesuffix(end))
+            )
+            return {self._meanings.get(rest) for rest in rests} - {None}
+
+        if phrase in self._meanings:
+            return self._meanings[phrase]
+        if "closed" in beside("partly") or beside("negation") - {"open"}:
+            return "open"
+        return next(iter(beside("wholly")), None)
+
+
+class _Unknown(str):
+    """The text of a status that is not understood."""
+
+
+def _is_unknown(status: object) -> bool:
+    return isinstance(status, _Unknown)
+
+
+def _verdict(*said: str | None) -> str:
+    stopped = (status for status in ("cancelled", "closed", "held") if status in said)
+    return next(stopped, None) or next(filter(_is_unknown, filter(None, said)), "open")
+
+
+def read_priorities(values: Values, continued: Sequence[bool]) -> list[Any]:
+    """From a column of priorities, or one such as "Rush" that says yes or no."""
+
+    def priority(cell: Cell) -> int | None:
+        text = show(cell)
+        number = re.match(r"(?:p|prio\w*)? ?(\d{1,9})(?![\d.,]\d)", text, re.IGNORECASE)
+        if any(is_one_of(part, "rush") for part in _PARTS.split(text)) or is_one_of(text, "rush"):
+            return RUSH
+        if number:
+            return int(number[1])
+        if is_one_of(text, "yes"):
+            return RUSH
+        if not any(is_one_of(text, group) for group in ("high", "usual", "no")):
+            values.note(
+                f'{WARNING}priority "{shorten(text)}" is not understood; give rush or a number'
+            )
+        return 0 if is_one_of(text, "high") else None
+
+    priorities = inherited(values.read("priority", priority), continued)
+    for column in values.unread():
+        if is_one_of(values.table.title(column), "rush") and not values.is_declared(column):
+            view = values.through("priority", column)
+            marks = view.read("priority", lambda cell: not is_one_of(show(cell), "no"))
+            pairs = zip(inherited(marks, continued), priorities, strict=True)
+            priorities = [RUSH if is_rush else other for is_rush, other in pairs]
+    return priorities

@@ -1,0 +1,64 @@
+"""The table of names, which is data: circlecut/names.toml says how it is written."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib.resources import files
+from itertools import product
+from typing import Any, NamedTuple
+
+from circlecut.tables.cells.units import fold, plain
+
+_TABLE = tomllib.loads(files("circlecut").joinpath("names.toml").read_text(encoding="utf-8"))
+ROLES = tuple(name for name in _TABLE if name not in ("other", "ordinary", "statuses", "words"))
+WEAK, FURTHER = 1, 2
+
+
+class Name(NamedTuple):
+    """The lower its `rank`, the better a name's claim. Its `group` is mostly a language."""
+
+    text: str
+    group: str
+    rank: int
+
+
+def names(*section: str) -> Iterator[Name]:
+    """The folded names of a section."""
+    groups: dict[str, Any] = _TABLE
+    for part in section:
+        groups = groups[part]
+    for group, listed in groups.items():
+        for entry in listed.split(",") if group != "further" else ():
+            yield from (Name(text, group, WEAK * (group == "weak")) for text in _spellings(entry))
+    further = groups.get("further", {})
+    entries = ((group, entry) for group in further for entry in further[group].split(","))
+    for rank, (group, entry) in enumerate(entries, FURTHER):
+        yield from (Name(text, group, rank) for text in _spellings(entry))
+
+
+@cache
+def words(group: str) -> frozenset[str]:
+    return frozenset(map(fold, _TABLE["words"][group].split(",")))
+
+
+@lru_cache(maxsize=10_000)
+def key(text: str) -> str:
+    """What the spellings of a name have in common."""
+    return re.sub(r"[\W_]+", "", plain(text)) or fold(text)
+
+
+def is_one_of(text: str, group: str) -> bool:
+    return key(text) in map(key, words(group))
+
+
+def any_of(listed: frozenset[str] | set[str]) -> re.Pattern[str]:
+    """Finds one of the words in `plain` text. One that begins with * is found within words too."""
+    spelt = (re.escape(plain(word)) for word in sorted(listed, key=lambda w: (-len(w), w)))
+    apart = r"(?<![a-z]){}(?![a-z])"
+    return re.compile("|".join(w[2:] if w.startswith(r"\*") else apart.format(w) for w in spelt))
+
+
+def _spellings(entry: str) -> Iterator[str]:
+    for parts in product(*(map(fold, part.split("|")) for part in entry.split("+"))):
+        yield from dict.fromkeys((" ".join(parts), " ".join(parts[::-1])))

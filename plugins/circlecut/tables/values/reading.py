@@ -1,0 +1,50 @@
+"""The whole way from a file, or from rows in memory, to the values of its tables."""
+
+from pathlib import Path
+
+from circlecut.settings import Settings, SettingsError
+from circlecut.settings.schema import Reading
+from circlecut.tables.errors import FileError
+from circlecut.tables.files import read_tabs
+from circlecut.tables.files.records import Rows, tab_of
+from circlecut.tables.layout.fields import RoleOf
+from circlecut.tables.layout.headings import Vocabulary
+from circlecut.tables.layout.scan import scan
+from circlecut.tables.log import Log
+from circlecut.tables.names import key
+from circlecut.tables.schema import Schema
+from circlecut.tables.values.columns import Values
+from circlecut.tables.values.conventions import Conventions
+
+
+def check_roles(schema: Schema, reading: Reading, setting: str) -> None:
+    for role in reading.columns:
+        if role not in schema.roles:
+            known = ", ".join(schema.roles)
+            raise SettingsError(f"{setting}.columns: no column {role!r}; there are {known}")
+    if len({key(title) for title in reading.columns.values()}) < len(reading.columns):
+        raise SettingsError(f"{setting}.columns: one header is given for two columns")
+
+
+def read_tables(
+    source: Path | Rows,
+    vocabulary: Vocabulary,
+    settings: Settings,
+    log: Log,
+    role_of: RoleOf = lambda _text: "",
+    *,
+    may_be_empty: bool = False,
+) -> list[Values]:
+    """Raises `InputError` if there is no table; other findings stay in the log."""
+    try:
+        if isinstance(source, Path):
+            tabs = read_tabs(source, settings.encoding, vocabulary.language)
+        elif not (tabs := [tab_of(source)])[0].height and may_be_empty:
+            return []
+    except FileError as error:
+        log.refuse_file(error.cause, error.remedy, error.tab)
+        log.incomplete = error.incomplete
+    log.raise_findings()
+    tables = scan(tabs, vocabulary, log, role_of, may_be_empty=may_be_empty)
+    conventions = Conventions(tables, settings, log)
+    return [Values(table, tables[table], vocabulary, conventions, log) for table in tables]
