@@ -122,18 +122,35 @@ def test_a_failed_notification_holds_up_neither_the_archive_nor_the_other_notifi
     assert "B2" in mailbox.about("circlecut: files were rejected")
 
 
-def test_the_operator_in_a_dag_of_ones_own(run_dag, tmp_path):
+_OWN_DAG = """
+import pandas
+from airflow.sdk import DAG, task
+from circlecut.airflow import CircleCutOperator
+
+ROWS = [{"Order": "{{ 7 * 7 }}", "Part": "two-tabs.xlsx", "Diameter": 362, "Quantity": 30}]
+
+with DAG("own", params={"name": "two-tabs"}):
+    for name, orders in {
+        "file": "{{ params.name }}.xlsx",
+        "rows": ROWS,
+        "frame": pandas.DataFrame(ROWS),
+        "upstream": task(task_id="query")(lambda: ROWS)(),
+        "none": [],
+    }.items():
+        settings = {"sheets": ["2000x1000"], "method": "t-shape"}
+        CircleCutOperator(task_id=name, orders=orders, out=name, settings=settings)
+"""
+
+
+def test_the_operator_in_a_dag_of_ones_own_takes_files_and_rows(run_dag, tmp_path):
     shutil.copy(PROJECT / "tests/data/orders/two-tabs.xlsx", tmp_path)
     (tmp_path / "dags").mkdir()
-    (tmp_path / "dags" / "own.py").write_text(
-        "from airflow.sdk import DAG\n"
-        "from circlecut.airflow import CircleCutOperator\n"
-        "with DAG('own', params={'name': 'two-tabs'}):\n"
-        "    CircleCutOperator(task_id='cut', orders='{{ params.name }}.xlsx', out='out',\n"
-        "                      settings={'sheets': ['2000x1000'], 'method': 't-shape'})\n"
-    )
-    assert (
-        run_dag("own", {"AIRFLOW__CORE__DAGS_FOLDER": str(tmp_path / "dags")})["state"] == "success"
-    )
-    (job,) = read_plan(tmp_path / "out" / "plan.json").jobs
+    (tmp_path / "dags" / "own.py").write_text(_OWN_DAG)
+    run = run_dag("own", {"AIRFLOW__CORE__DAGS_FOLDER": str(tmp_path / "dags")})
+
+    assert (run["state"], "none: skipped" in run["tasks"]) == ("success", True)
+    (job,) = read_plan(tmp_path / "file" / "plan.json").jobs
     assert (job.method, [blank.demand for blank in job.blanks]) == ("t-shape", [30, 500])
+    for name in "rows", "frame", "upstream":
+        (line,) = read_plan(tmp_path / name / "plan.json").jobs[0].lines
+        assert (line.order, line.part, line.quantity) == ("{{ 7 * 7 }}", "two-tabs.xlsx", 30)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from airflow.sdk import BaseOperator
-from airflow.sdk.exceptions import AirflowFailException
+from airflow.sdk import BaseOperator, XComArg
+from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
 
 from circlecut.airflow.faults import sorted_for_airflow
 from circlecut.airflow.links import ScheduleLink
@@ -15,6 +16,9 @@ from circlecut.settings import load_settings
 
 if TYPE_CHECKING:
     from airflow.sdk import Context
+    from jinja2 import Environment
+
+    from circlecut.orders import Rows
 
 
 class CircleCutOperator(BaseOperator):
@@ -23,7 +27,9 @@ class CircleCutOperator(BaseOperator):
     Give `orders` and `out` to use it in a DAG of your own. It then does what `circlecut plan` does,
     keeps no state, and returns `{"schedule": path, "plan": path, "sheets": count}`.
 
-    :param orders: one order file or several. (templated)
+    :param orders: one order file or several (templated); or a table, as a list of dicts or a
+        DataFrame, whose text is never rendered; or a task's output that is either. With no rows
+        or files, the task skips.
     :param out: the folder for the schedule, plan.json and the shop documents. (templated)
     :param settings: overrides, such as `{"sheets": ["2000x1000"], "method": "paper"}`. The key
         `config` names the settings file. (templated)
@@ -37,7 +43,7 @@ class CircleCutOperator(BaseOperator):
     def __init__(
         self,
         *,
-        orders: str | Path | Sequence[str | Path] | None = None,
+        orders: str | Path | Sequence[str | Path] | Rows | XComArg | None = None,
         out: str | Path | None = None,
         settings: Mapping[str, Any] | None = None,
         jobs: Sequence[str] | None = None,
@@ -49,6 +55,17 @@ class CircleCutOperator(BaseOperator):
         self.settings = settings
         self.jobs = jobs
 
+    def render_template(
+        self,
+        content: Any,
+        context: Context,
+        jinja_env: Environment | None = None,
+        seen_oids: set[int] | None = None,
+    ) -> Any:
+        if content is self.orders and _is_table(content):
+            return content
+        return super().render_template(content, context, jinja_env, seen_oids)
+
     def execute(self, context: Context) -> dict[str, Any] | None:
         from circlecut.nightly import night
 
@@ -56,12 +73,11 @@ class CircleCutOperator(BaseOperator):
             if self.jobs is not None:
                 night.solve([Path(job) for job in self.jobs], self.log.info)
                 return None
-            if not self.orders or not self.out:
+            if self.orders is None or not self.out:
                 raise AirflowFailException("CircleCutOperator needs `orders` and `out`")
-            orders = [self.orders] if isinstance(self.orders, str | Path) else self.orders
-            return self._plan([Path(order) for order in orders], Path(self.out))
+            return self._plan(_sources(self.orders), Path(self.out))
 
-    def _plan(self, orders: Sequence[Path], out: Path) -> dict[str, Any]:
+    def _plan(self, orders: Sequence[Path | Rows], out: Path) -> dict[str, Any]:
         from circlecut.planning.files import plan_files
         from circlecut.reports.documents import write_documents
 
@@ -74,3 +90,22 @@ class CircleCutOperator(BaseOperator):
             "plan": str(out / "plan.json"),
             "sheets": sheets,
         }
+
+
+def _is_table(orders: Any) -> bool:
+    if isinstance(orders, Sequence):
+        return any(isinstance(row, Mapping) for row in orders)
+    return hasattr(type(orders), "columns")  # a DataFrame, without importing pandas
+
+
+def _sources(orders: Any) -> list[Path | Rows]:
+    """Text is a path only if it stands by itself, never as a key or a value in a row."""
+    if isinstance(orders, str | PathLike | Mapping):
+        orders = [orders]
+    if not len(orders):
+        raise AirflowSkipException("there are no orders")
+    if _is_table(orders):
+        return [orders]
+    if all(isinstance(order, str | PathLike) and order for order in orders):
+        return [*map(Path, orders)]
+    raise AirflowFailException("`orders` must be paths, or rows that are dicts by column name")
