@@ -109,7 +109,7 @@ def make_draft(
         counts=tuple(counted.counts),
         recounted=tuple(counted.recounted),
         outcomes=tuple(outcomes),
-        flags=(*flags, *warnings, *getattr(stock, "flags", ())),
+        flags=(*flags, *warnings, *stock.flags),
         failed=tuple(failed),
     )
     same_day = (r.record.run for r in book.runs.find(f"day:{day}"))
@@ -120,7 +120,7 @@ def make_draft(
         from_rack=tuple(from_rack),
         counts={row: count.id for row, count in counted.rows.items()},
         doubts=counted.doubts,
-        notes=tuple(getattr(stock, "notes", ())),
+        notes=tuple(stock.notes),
         earlier=tuple(run for run in same_day if not book.schedules[run].reports),
         keep_leftovers=settings.keep_leftovers,
         news=bool(entries or flags or replan or {*counted.recounted} & book.head.drawn.keys()),

@@ -130,7 +130,7 @@ class StockStatus:
             rows=[OnHand(row, supply(row.sheet), supply(left.sheet)) for row, left in rows],
             rack=leftovers,
             needs=needs(lines, counted.left, settings),
-            flags=[*getattr(stock, "flags", ()), *doubts],
+            flags=[*stock.flags, *doubts],
         )
 
 
