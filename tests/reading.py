@@ -29,6 +29,14 @@ def text(tmp_path):
 
 
 @pytest.fixture
+def stock_of(text):
+    def load(content, **settings):
+        return load_stock(Settings(stock=text(content, name="stock.csv"), **settings))
+
+    return load
+
+
+@pytest.fixture
 def book(tmp_path):
     """Write a workbook: rows for the tab Orders, a last touch to it, and more tabs by name."""
 

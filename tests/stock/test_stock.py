@@ -18,11 +18,6 @@ Brass,,1x0.5 m,,,,
 """
 
 
-@pytest.fixture
-def stock_of(text):
-    return lambda content: load_stock(Settings(stock=text(content, name="stock.csv")))
-
-
 def test_sheets_by_material_and_thickness(stock_of):
     stock = stock_of(LIST)
     assert stock.materials == ("SUS304", "AL1050", "Brass")

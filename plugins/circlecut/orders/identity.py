@@ -9,7 +9,8 @@ from typing import Any
 from circlecut.orders.lines import order_key
 from circlecut.tables.cells.grid import is_blank, show
 from circlecut.tables.cells.numbers import unwrap
-from circlecut.tables.layout.headings import has_path
+from circlecut.tables.cells.units import fold
+from circlecut.tables.layout.headings import without_path
 from circlecut.tables.names import is_one_of
 from circlecut.tables.values.columns import Values
 
@@ -28,7 +29,8 @@ def continued_lines(values: Values, *, is_export: bool) -> list[bool]:
     continued = [False] * len(table.lines)
     if not roles or not any(map(is_blank, set(table.cells(roles[0])))):
         return continued
-    is_export |= "line" in table.columns or has_path(table.title(table.columns[table.key[1]]))
+    title = table.title(table.columns[table.key[1]])
+    is_export |= "line" in table.columns or without_path(title) != fold(title)
     headers = sorted(table.headers)
     head: set[str] = set()
     for index, cells in enumerate(zip(*map(values.cells, roles), strict=True)):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from itertools import compress
 from typing import Any
 
 from circlecut.model import MAX_BLANKS, Coil, ProblemError, Sheet
@@ -36,6 +37,7 @@ class Matcher:
         self._log = log
         self.may_wait = may_wait
         self._spellings: dict[str, str] = {}
+        self._named: set[bool] = set()
         self._blanks: dict[tuple[str, float | None], set[float]] = defaultdict(set)
 
     def match(self, values: Values, columns: Columns, wanted: list[bool]) -> list[Any]:
@@ -43,6 +45,7 @@ class Matcher:
         columns["material"] = materials = values.derive(
             "material", self._spell, columns["material"]
         )
+        self._named.update(map(bool, compress(materials, wanted)))
         _refuse_gaps(values, columns, "material")
         stocked = cache(self._stocked)
         columns["thickness"] = list(map(stocked, materials, columns["thickness"]))
@@ -51,7 +54,7 @@ class Matcher:
 
     def check_file(self) -> None:
         """What shows only when all tables have been matched."""
-        if "" in self._spellings and len(self._spellings) > 1:
+        if len(self._named) > 1:
             self._log.note(f"{WARNING}some lines name a material and others none")
         for (material, _thickness), diameters in self._blanks.items():
             if len(diameters) > MAX_BLANKS:

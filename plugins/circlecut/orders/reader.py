@@ -153,7 +153,7 @@ def _is_suspect(values: Values, columns: Columns, statuses: Statuses, column: in
         return False
     table, cells = values.table, values.table.cells_in(column)
     heading = table.headings.get(column)
-    if is_mostly(dates.readings, cells) and not is_mostly(looks_numeric, cells):
+    if is_mostly(dates.is_date, cells):
         return not values.has("open") and statuses.may_stop_lines(table.title(column), ())
     return (
         is_mostly(looks_numeric, cells)

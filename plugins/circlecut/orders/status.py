@@ -11,6 +11,7 @@ from circlecut.orders.identity import inherited
 from circlecut.orders.lines import Status
 from circlecut.tables.cells import dates
 from circlecut.tables.cells.grid import Cell, show
+from circlecut.tables.layout.headings import without_path
 from circlecut.tables.log import WARNING, shorten
 from circlecut.tables.names import is_one_of, key, names, words
 from circlecut.tables.values.columns import Values
@@ -55,7 +56,7 @@ class Statuses:
 
     def may_stop_lines(self, title: str, cells: Sequence[Cell]) -> bool:
         """Whether an unread column speaks of lines that are not wanted."""
-        texts = title, *(cell for cell in set(cells) if isinstance(cell, str))
+        texts = without_path(title), *(cell for cell in set(cells) if isinstance(cell, str))
         return any(self._meaning(text) not in (None, "open") for text in texts)
 
     def _columns(self, values: Values) -> Iterator[tuple[str, Values]]:
@@ -63,7 +64,7 @@ class Statuses:
         if values.has("status") and "status" not in table.columns:
             yield "", values
         for column in values.unread():
-            title, cells = table.title(column), {*table.cells_in(column)}
+            title, cells = without_path(table.title(column)), {*table.cells_in(column)}
             said = (self._says(title, cell) for cell in cells if show(cell).strip("-"))
             if column in table.claimants("status"):
                 is_status = not table.headings[column].weak or not all(map(_is_unknown, said))

@@ -153,7 +153,9 @@ class _Table:
 
     def is_suspect(self, column: int) -> bool:
         values = self.values
-        if column in self._doubts or not values.is_harmless(column):
+        if column in self._doubts:
+            return column != self._doubts[0]  # That one has a flag of its own.
+        if not values.is_harmless(column):
             return True
         has_a_role = column in values.table.headings
         hides_thickness = has_a_role and not any(self._thicknesses)

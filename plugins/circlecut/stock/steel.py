@@ -37,7 +37,7 @@ def read_materials(values: Values) -> list[Any]:
     views += (
         (role, values.through(role, column))
         for role in QUALITIES
-        for column in table.claimants(role)
+        for column in sorted(table.claimants(role))
         if _holds_qualities(table.cells_in(column), is_vague=table.headings[column].weak)
     )
     views.sort(key=lambda view: QUALITIES.index(view[0]))

@@ -33,8 +33,8 @@ def names(*section: str) -> Iterator[Name]:
             yield from (Name(text, group, WEAK * (group == "weak")) for text in _spellings(entry))
     further = groups.get("further", {})
     entries = ((group, entry) for group in further for entry in further[group].split(","))
-    for rank, (group, entry) in enumerate(entries, FURTHER):
-        yield from (Name(text, group, rank) for text in _spellings(entry))
+    spelt = ((text, group) for group, entry in entries for text in _spellings(entry))
+    yield from (Name(text, group, rank) for rank, (text, group) in enumerate(spelt, FURTHER))
 
 
 @cache

@@ -47,6 +47,11 @@ def is_unset(cell: Cell) -> bool:
     return bool(_NEVER.fullmatch(show(cell)))
 
 
+def is_date(cell: Cell) -> bool:
+    """Whether a cell can be nothing else, as 20270104 could."""
+    return not re.fullmatch(r"\d+([.,]\d+)?", show(cell)) and bool(readings(cell))
+
+
 def readings(
     cell: Cell, epoch: date = EPOCHS[False], *, short_years: bool = True
 ) -> dict[str, date]:

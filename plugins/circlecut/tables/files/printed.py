@@ -34,7 +34,9 @@ def rows(text: str, is_heading: IsHeading) -> list[list[str]]:
         return []
     check_extent("", len(lines), len(spans))
     header, titles = lines[-above], {_without_digits(line) for line in lines[:-above]}
-    columns = _widened(spans, lines[-above:])
+    body = [line for line in lines[-above:] if _NUMBER.search(line)]
+    spans = [part for span in spans for part in _uncrowded(header, span, spans, body[:1])]
+    columns = _widened(spans, body)
     return [
         [_text(line, span) for span in spans]
         if line.rstrip() == header.rstrip()
@@ -87,6 +89,16 @@ def _parted(line: str, span: Span, is_heading: IsHeading) -> list[Span]:
         spans.append(run)
         del words[:count]
     return spans
+
+
+def _uncrowded(header: str, span: Span, spans: Sequence[Span], lines: Sequence[str]) -> list[Span]:
+    """The words "Order Line" are two headers if two values stand under them."""
+    chunks = (chunk.span() for line in lines for chunk in _CHUNK.finditer(line))
+    under = sum(
+        _overlap(chunk, span) > 0 and spans[_nearest(chunk, spans)] == span for chunk in chunks
+    )
+    words = [word.span() for word in _WORD.finditer(header, *span)]
+    return words if under == len(words) > 1 else [span]
 
 
 def _widened(spans: Sequence[Span], lines: Sequence[str]) -> list[Span]:

@@ -15,7 +15,7 @@ from circlecut.tables.schema import Schema
 
 OTHER = "other"
 """The role of a column that is known not to matter."""
-DECLARED, GUESSED = -1, 1_000
+DECLARED, GUESSED = -1, 1_000_000
 """The ranks of a header that the plant has mapped, and of one that is only abbreviated."""
 
 _LONGEST = 80
@@ -72,8 +72,12 @@ class Vocabulary:
             return None
         if self._own and (own := self._own.get(key(cell))):
             return own._replace(unit=_plain_unit(cell) or own.unit)
-        text = units.fold(cell).rstrip(" :*")
-        return self._read(_PATH.sub("", text).replace("_", " ")) if len(text) <= _LONGEST else None
+        text = without_path(cell).rstrip(" :*").replace("_", " ")
+        heading = self._read(text) if len(text) <= _LONGEST else None
+        if heading and heading.role in self.schema.amounts and not heading.unit:
+            # A column headed "Pcs" or "kg" is in that unit, but "Units" may be in any.
+            return heading._replace(unit="" if text.startswith("uni") else bare_unit(text))
+        return heading
 
     def abbreviated(self, cell: Cell, *, clipped: bool) -> Heading | None:
         """A header such as "Deliv.date" or, if it may be `clipped`, "Open quanti"."""
@@ -107,7 +111,7 @@ class Vocabulary:
     def _read(self, text: str) -> Heading | None:
         if text.startswith(("sum of ", "summe von ", "求和项")):  # The heading of a pivot table.
             return Heading(OTHER)
-        whole = self._named(text)
+        whole = None if text[:1] in units.CURRENCIES else self._named(text)
         found = [h for name, unit in _splits(text) if (h := self._with_unit(name, unit))]
         for heading in found:
             is_a_sign = heading.unit and not re.search(r"\w", heading.unit)
@@ -156,9 +160,9 @@ def bare_unit(cell: Cell) -> str:
     return unit if unit in _UNITS else ""
 
 
-def has_path(title: str) -> bool:
-    """As "Order Lines/Quantity" has."""
-    return bool(_PATH.match(units.fold(title)))
+def without_path(title: str) -> str:
+    """The folded header without what systems put before it, as in "Order Lines/Quantity"."""
+    return _PATH.sub("", units.fold(title))
 
 
 def any_language(text: str) -> str | None:

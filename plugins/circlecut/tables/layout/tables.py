@@ -72,6 +72,8 @@ class Table:
     def rivals(self, role: str) -> list[int]:
         """The columns that have as good a claim to the role as the one taken, but other cells."""
         taken, *others = self.claimants(role)
+        if self.headings[taken].rank >= FURTHER:
+            return []
         equals = (column for column in others if self._rank(column) == self._rank(taken))
         return [column for column in equals if self.cells_in(column) != self.cells_in(taken)]
 
@@ -105,7 +107,8 @@ class Table:
         if role in self.schema.dates:
             return is_mostly(lambda cell: dates.is_unset(cell) or dates.readings(cell), cells)
         if role in self.schema.scales:
-            return not self.has_foreign_unit(column) and is_mostly(self.holds_number, cells)
+            numbers = is_mostly(self.holds_number, cells) and not is_mostly(dates.is_date, cells)
+            return numbers and not self.has_foreign_unit(column)
         return True
 
     def _rank(self, column: int) -> tuple[bool, bool, bool, int]:

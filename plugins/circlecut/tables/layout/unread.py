@@ -40,7 +40,8 @@ def is_harmless(table: Table, column: int, vocabulary: Vocabulary) -> bool:
     if (heading := table.headings.get(column)) and heading.role in table.columns:
         is_a_label = heading.role not in (*schema.scales, *schema.deciding)
         is_a_weight = heading.unit in units.WEIGHT and heading.role in schema.amounts
-        if is_a_label or is_a_weight or cells == table.cells(heading.role):
+        is_a_twin = column != table.columns[heading.role] and cells == table.cells(heading.role)
+        if is_a_label or is_a_weight or is_a_twin:
             return True
     is_money = is_mostly(lambda cell: own_unit(cell) in units.CURRENCIES, cells)
     return is_ordinary(title) or is_money or (not table.title(column) and counts_rows(cells))

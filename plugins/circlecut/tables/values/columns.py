@@ -20,7 +20,7 @@ from circlecut.tables.errors import CellError
 from circlecut.tables.layout import unread
 from circlecut.tables.layout.checks import check_struck
 from circlecut.tables.layout.fields import Field, field_at, fields_for, unit_role
-from circlecut.tables.layout.headings import DECLARED, Vocabulary, bare_unit
+from circlecut.tables.layout.headings import DECLARED, Vocabulary
 from circlecut.tables.layout.tables import Table
 from circlecut.tables.log import Log, shorten
 from circlecut.tables.values.conventions import Conventions
@@ -229,11 +229,9 @@ class Values:
     def unit(self, role: str) -> str:
         """The unit that the file gives a whole column, or ""."""
         scale = self._schema.scales[role]
-        if (column := self.table.columns.get(role)) is not None and column in self.table.headings:
-            # A column headed "Pcs" or "kg" is in that unit.
-            title = bare_unit(self.table.title(column)) * (role in self._schema.amounts)
-            if unit := self.table.headings[column].unit or title:
-                return unit if scale.taking(unit) else ""
+        heading = self.table.headings.get(self.table.columns.get(role, -1))
+        if heading and heading.unit:
+            return heading.unit if scale.taking(heading.unit) else ""
         return self._stated_unit(role) if scale.units is units.LENGTH else ""
 
     def usual_unit(self, role: str) -> str:
