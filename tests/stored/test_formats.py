@@ -73,3 +73,16 @@ def test_the_floor_can_report_on_a_format_1_schedule(old):
 def test_a_format_1_schedule_can_be_replanned(old):
     old.night(replan=FIRST)
     assert old.planned() == {("A", 92): 14, ("B", 150): 2}
+
+
+@pytest.mark.parametrize("kind", ["orders", "additions", "open list"])
+@pytest.mark.parametrize("name", ["gauges.csv", "finish.csv", "open.csv", "below.csv"])
+def test_what_the_first_release_misread_and_planned_is_not_cut_again(tmp_path, name, kind):
+    """It saw no gauge, finish, open quantity or continued order, nor the stock list's finish."""
+    root = shutil.copytree(DATA / "root-format-1-misread", tmp_path / "root")
+    sources = {"erp": {"files": name, "kind": kind}}
+    plant = Plant(root, sheets=(), stock=root / "stock.csv", sources=sources)
+    plant.drop(name, next(root.glob(f"archive/*/{name}")).read_bytes().replace(b",", b";"))
+    (record,) = plant.night()
+    assert (record.planned, record.waiting, plant.on_hand()) == ({}, {}, [33])
+    assert record.files[0].outcome != "rejected"

@@ -112,6 +112,7 @@ def make_draft(
         flags=(*flags, *warnings, *stock.flags),
         failed=tuple(failed),
     )
+    changed = {*counted.recounted, *(count.id for count in counted.counts)}
     same_day = (r.record.run for r in book.runs.find(f"day:{day}"))
     draft = Draft(
         record=record,
@@ -123,7 +124,7 @@ def make_draft(
         notes=tuple(stock.notes),
         earlier=tuple(run for run in same_day if not book.schedules[run].reports),
         keep_leftovers=settings.keep_leftovers,
-        news=bool(entries or flags or replan or {*counted.recounted} & book.head.drawn.keys()),
+        news=bool(entries or flags or replan or changed & book.head.drawn.keys()),
     )
     return draft, jobs
 

@@ -49,7 +49,8 @@ def _is_known(lines: Sequence[BookLine], row: OrderLine) -> bool:
     others = [x for x in lines if x.kind != "additions" and x.line in ("", row.line)]
     dated = [line for line in others if line.due == row.due]
     quantities = {x.quantity for x in dated} | {x.wanted for x in dated}
-    return bool(dated) and row.quantity in {*quantities, sum(line.wanted for line in others)}
+    quantities.add(sum(line.wanted for line in others))
+    return bool(dated) and not quantities.isdisjoint([row.quantity, row.ordered])
 
 
 def _cancelled(lines: Sequence[BookLine], row: OrderLine) -> list[BookLine]:
