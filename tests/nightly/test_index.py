@@ -91,6 +91,7 @@ def test_one_files_trouble_stops_no_other(plant, monkeypatch):
         patch.setattr(taking, "read_orders", reader)
         patch.setattr(disk, "move", mover)
         (record,) = plant.night()
+        assert "held.csv of" in plant.night()[0].flags[0]
     assert ([file.name for file in record.set_aside], "io.csv" in record.flags[0]) == (
         ["bug.csv"],
         True,

@@ -54,11 +54,13 @@ def refresh_latest(folders: Folders, book: Book) -> None:
         log.warning("%s was not updated; is it open in Excel? (%s)", latest, error.strerror)
 
 
-def file_away(folders: Folders, book: Book, records: Sequence[Record]) -> None:
+def file_away(folders: Folders, book: Book, records: Sequence[Record]) -> list[str]:
     """Move the inputs to the archive, or to `rejected` with their reports.
 
     One that cannot be moved stays claimed. It is never read again, and each run tries anew.
+    Returns a sentence for each of those.
     """
+    stuck = []
     for record in records:
         if (reports := folders.work / record.token / "rejected").exists():
             disk.copy_folder(reports, folders.rejected / record.run)
@@ -68,5 +70,6 @@ def file_away(folders: Folders, book: Book, records: Sequence[Record]) -> None:
             try:
                 disk.move(path, disk.make_folder(folder / taken.run) / taken.file.stored_as)
             except OSError as error:
-                log.warning("%s is not filed yet: %s", taken.file.name, error.strerror)
+                stuck.append(f"{taken.file.name} of {taken.run} is not filed yet: {error.strerror}")
     inbox.tidy(folders)
+    return stuck

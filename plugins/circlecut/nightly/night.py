@@ -55,11 +55,12 @@ def collect(settings: Settings, *, replan: str = "") -> str:
         with open_book(folders) as book:
             folders.check_recorded(book.head.number)
             only = taking.concerns(book, replan, settings) if replan else None
+            left = delivery.file_away(folders, book, ())
             debts = {record.token for record in owed(folders, book)}
         for work in list(folders.work.iterdir()):
             if work.name not in debts and work.is_dir():
                 disk.remove_folder(work)
-        left = inbox.claim(folders, settings, only)
+        left += inbox.claim(folders, settings, only)
         for path in inbox.waiting(folders.inbox) if replan else ():
             left.append(
                 f"{disk.printable(path.name)} waits in the inbox, and is not in this revision"
@@ -133,7 +134,8 @@ def archive(settings: Settings, announce: Callable[[Record], None] | None = None
             records = owed(folders, book)
             for record in records:
                 delivery.publish(folders, record)
-            delivery.file_away(folders, book, records)
+            for stuck in delivery.file_away(folders, book, records):
+                log.warning("%s", stuck)
         for record in records:
             if announce:
                 announce(record)
