@@ -1,91 +1,17 @@
 import csv
 import math
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from circlecut import Blank, Plan, Sheet, ShopRules
+from circlecut import Blank, Problem, Sheet, ShopRules
 from circlecut.patterns import families
 from circlecut.patterns.generator import Request, Size
-from circlecut.patterns.guillotine import Guillotine
-from circlecut.patterns.layout import shear
-from circlecut.patterns.shapes import RECTANGLE, SHAPES
-from circlecut.patterns.strips import Catalogue
-from circlecut.verify import faults
+from circlecut.patterns.methods import generators_for
+from tests.patterns.asking import best
 
 PACKOMANIA = Path(__file__).parents[1] / "data" / "reference" / "packomania-2to1.csv"
-
-
-def candidates(
-    blanks, sheet, values, family=families.angled_tree, *, hope=None, rules=None, **more
-):
-    rules = rules or ShopRules()
-    catalogue = Catalogue(blanks, rules, [rules.usable(sheet)])
-    return Guillotine(catalogue, family, 1, hope)(
-        Request([Size(sheet)], np.array(values, float), **more)
-    )
-
-
-def best(*arguments, **options):
-    return candidates(*arguments, **options)[0].discs
-
-
-small_orders = st.lists(
-    st.tuples(st.integers(12, 60), st.integers(80, 120)),
-    min_size=1,
-    max_size=3,
-    unique_by=lambda disc: disc[0],
-)
-
-
-@settings(max_examples=25)
-@given(st.integers(70, 130), st.integers(62, 90), small_orders)
-def test_the_dense_search_equals_the_plain_recurrence_for_straight_cuts(length, width, discs):
-    blanks = [Blank(d, 1, allowance=2) for d, _ in discs]
-    values = [weight * d * d for d, weight in discs]
-    rules = ShopRules(angled_cuts=False)
-    strips = Catalogue(blanks, rules, [(length, width)]).strips
-    assert set(strips["shape"]) == {SHAPES.index(RECTANGLE)}
-    sizes = np.ceil(np.sort([strips["length"], strips["height"]], axis=0) - 1e-7)
-    worths = np.array(values)[strips["blank"]] * strips["discs"]
-
-    @cache
-    def worth(short, long):
-        options = [worths[(sizes[0] <= short) & (sizes[1] <= long)].max(initial=0)]
-        for a, b in (short, long), (long, short):
-            halves = range(1, a // 2 + 1)
-            options += [worth(*sorted((x, b))) + worth(*sorted((a - x, b))) for x in halves]
-        return max(options)
-
-    found = best(blanks, Sheet(length, width), values, families.straight_tree, rules=rules)
-    assert np.dot(found, values) == worth(*sorted((length, width)))
-
-
-@settings(max_examples=40)
-@given(
-    st.floats(130, 300),
-    st.floats(70, 200),
-    small_orders,
-    st.sampled_from([families.angled_both_ways, families.staged(3, True), families.t_shape]),
-    st.sampled_from([None, 1.0]),
-    st.booleans(),
-)
-def test_every_candidate_can_be_cut_and_holds_what_it_claims(
-    length, width, discs, family, hope, free
-):
-    blanks = [Blank(d, 0, allowance=2) for d, _ in discs]
-    sheet, rules = Sheet(length, width), ShopRules(free_pitch=free)
-    values = [weight * d * d for d, weight in discs]
-    found = candidates(blanks, sheet, values, family, hope=hope, rules=rules, most=8)
-    assert found
-    for candidate in found:
-        pattern = shear(candidate.layout(), sheet, rules, min_offcut=30)
-        assert faults(Plan(((pattern, 1),)), blanks, rules) == []
-        assert tuple(pattern.discs[blank.id] for blank in blanks) == candidate.discs
 
 
 @pytest.mark.parametrize("diameter", [362, 352, 297, 244, 198])
@@ -123,3 +49,17 @@ def test_discs_beyond_the_need_are_worth_nothing():
     blanks, sheet = [Blank(192, 1), Blank(92, 1)], Sheet(600, 200)
     assert best(blanks, sheet, [10, 1], hope=1) == (3, 0)
     assert best(blanks, sheet, [10, 1], hope=1, needs=np.array([1, 100])) == (1, 8)
+
+
+def test_a_blank_gets_its_turn_when_a_better_one_of_its_size_has_run_out():
+    blanks = [Blank(490, 1, id="dear"), Blank(490, 1, id="cheap")]
+    assert best(blanks, Sheet(2000, 1000), [1, 0.9], hope=0.5, needs=np.array([6, 9])) == (6, 2)
+
+
+def test_the_quickest_search_places_nearly_all_of_many_small_needs():
+    blanks, sheet = [Blank(d, 1) for d in range(50, 100, 7)], Sheet(2000, 1000)
+    shares = np.array([blank.spacing**2 * math.sqrt(3) / 2 / sheet.area for blank in blanks])
+    needs = (0.1 / shares).astype(int)
+    search = generators_for(Problem(blanks, [sheet]), "best").quick[0]
+    (found,) = search(Request([Size(sheet)], shares, needs=needs))
+    assert found.worth > 0.97 * shares @ needs

@@ -133,6 +133,18 @@ class Goal(NamedTuple):
         return self.height if self.turned else self.length
 
 
+class Spares(NamedTuple):
+    """Plain strips that a search may add to any rectangle, even if better strips beat them.
+
+    `blocks` has them level, and then all again upright. Those of a run have one blank and height,
+    and follow one another from the shortest on. `firsts` and `blanks` go by run, lowest first.
+    """
+
+    blocks: Blocks
+    firsts: Ints
+    blanks: Ints
+
+
 class Limits(NamedTuple):
     """The blanks of which few discs count: each blank's column or -1, and by column the rest."""
 
@@ -157,6 +169,7 @@ class Frame:
     cuts: tuple[int, int]
     hope: float
     limits: Limits
+    spares: Spares
     most: int
 
     @property

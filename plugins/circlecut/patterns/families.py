@@ -8,6 +8,7 @@ from functools import cache
 
 from circlecut.patterns.blocks import Blocks, Frame, Grammar, Join
 from circlecut.patterns.geometry import LEAN
+from circlecut.patterns.seeds import Strips
 from circlecut.patterns.shapes import (
     ISOSCELES,
     RECTANGLE,
@@ -15,10 +16,10 @@ from circlecut.patterns.shapes import (
     Shape,
     halves,
 )
-from circlecut.patterns.strips import Strips
 
 Family = Callable[[Strips, Frame], Blocks]
 
+_LIGHT = tuple(shape for shape in SHAPES if shape is not ISOSCELES)
 _ALL_KINDS = tuple(range(len(SHAPES)))
 
 
@@ -36,23 +37,28 @@ def straight_tree(strips: Strips, frame: Frame) -> Blocks:
     return frame.grow(seeds, Grammar((RECTANGLE,), (0,), (Join(0, 0, 0, 0.0),)))
 
 
-def angled_tree(strips: Strips, frame: Frame) -> Blocks:
+def angled_tree(strips: Strips, frame: Frame, shapes: tuple[Shape, ...] = SHAPES) -> Blocks:
     """Any guillotine tree of straight cuts, and of cuts at 60° to the frame's length."""
-    grammar = Grammar(SHAPES, _ALL_KINDS, _joins(SHAPES, (0.0, LEAN, -LEAN)))
-    return frame.grow(strips.level + strips.upright + strips.slanted, grammar).of(RECTANGLE)
+    grammar = Grammar(SHAPES, _ALL_KINDS, _joins(shapes, (0.0, LEAN, -LEAN)))
+    seeds = (strips.level + strips.upright + strips.slanted).of(*shapes)
+    return frame.grow(seeds, grammar).of(RECTANGLE)
+
+
+def light_angled_tree(strips: Strips, frame: Frame) -> Blocks:
+    """The same without isosceles trapezoids, which gain the least and take a third of the time."""
+    return angled_tree(strips, frame, _LIGHT)
 
 
 def angled_both_ways(strips: Strips, frame: Frame) -> Blocks:
     """The same, where any rectangle may have its 60° cuts against its other side."""
     others = angled_tree(strips, frame.turned().inner())
-    return angled_tree(
-        Strips(strips.level + others, others.turned() + strips.upright, strips.slanted), frame
-    )
+    level, upright = strips.level + others, strips.upright + others.turned()
+    return angled_tree(Strips(level, upright, strips.slanted), frame)
 
 
 def staged(stages: int, angled: bool) -> Family:
     """Trees of at most so many stages: each grows chains of parallel cuts from the one before."""
-    shapes = tuple(s for s in SHAPES if s is not ISOSCELES) if angled else (RECTANGLE,)
+    shapes = _LIGHT if angled else (RECTANGLE,)
     grammars = [
         Grammar(SHAPES, _ALL_KINDS, ()),
         Grammar(SHAPES, (), _joins(shapes, (0.0,))),

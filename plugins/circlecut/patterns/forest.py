@@ -65,12 +65,13 @@ class Forest:
         self.size += count
         return self.size - count, self.size
 
-    def unfold(self, roots: Ids, columns: Ints, needs: Ids) -> Unfolded:
+    def unfold(self, roots: Ids, needs: Ints, columns: Ints | None = None) -> Unfolded:
         """Copy these trees in their tightest sizes, and count their effort and their discs.
 
-        Blank `i` is counted in `columns[i]`, unless that is -1. A strip or corner is left out once
-        its column has reached its need.
+        Blank `i` is counted in column `i`, or in `columns[i]` unless that is -1. A strip or corner
+        is left out once its column has reached its need.
         """
+        columns = np.arange(len(needs)) if columns is None else columns
         nodes_each = 32 if len(roots) < 1000 else 4
         while True:
             trees = Unfolded(
@@ -80,7 +81,7 @@ class Forest:
                 np.zeros((len(roots), _EFFORTS), np.int32),
             )
             if _unfold(self.nodes, roots, self._blanks, self._discs, columns, needs, *trees):
-                return trees
+                return trees._replace(nodes=trees.nodes[: trees.starts[-1]])
             nodes_each *= 4
 
 
@@ -133,7 +134,7 @@ def _tighten(tree: Records, effort: Ids) -> None:
 
 @helper
 def _count(
-    tree: Records, blanks: Ints, counts: Ints, columns: Ints, needs: Ids, discs: Ids, effort: Ids
+    tree: Records, blanks: Ints, counts: Ints, columns: Ints, needs: Ints, discs: Ids, effort: Ids
 ) -> None:
     """Count the strips, then the corners, and leave out those that only add to a surplus."""
     for at in range(len(tree)):
@@ -168,7 +169,7 @@ def _unfold(
     blanks: Ints,
     counts: Ints,
     columns: Ints,
-    needs: Ids,
+    needs: Ints,
     copies: Records,
     starts: Ints,
     discs: Ids,

@@ -16,14 +16,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from circlecut.model import FIT, Sheet
-from circlecut.patterns.layout import Effort, Layout
+from circlecut.patterns.parts import Layout
 
+Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 
 class TooCostlyError(Exception):
     """The generator gave up, and would do so again on this problem."""
+
+
+class Effort(NamedTuple):
+    """The work on one sheet. A straight cut is parallel to a side of the sheet."""
+
+    straight_cuts: int
+    angled_cuts: int
+    strips: int
 
 
 class Charges(NamedTuple):

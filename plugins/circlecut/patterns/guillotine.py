@@ -9,11 +9,11 @@ import numpy as np
 
 from circlecut.model import FIT, Sheet
 from circlecut.patterns import dense, sparse
-from circlecut.patterns.blocks import Blocks, Frame, Goal, Limits
+from circlecut.patterns.blocks import Blocks, Frame, Goal, Limits, Spares
 from circlecut.patterns.families import Family
 from circlecut.patterns.forest import Forest, Ids
-from circlecut.patterns.generator import Candidate, Request, Size
-from circlecut.patterns.layout import Effort
+from circlecut.patterns.generator import Candidate, Effort, Request, Size
+from circlecut.patterns.seeds import Sower
 from circlecut.patterns.strips import Catalogue
 from circlecut.patterns.trees import lay_out
 
@@ -48,11 +48,15 @@ class Guillotine:
         return float(min(self.step * coarsening, 0.99 * self.catalogue.narrowest))
 
     def __call__(self, request: Request) -> list[Candidate]:
-        found = [c for group in self._groups(request.sizes) for c in self._search(request, group)]
+        wanted = request.values > 0
+        if not (wanted if request.needs is None else wanted & (request.needs > 0)).any():
+            return []
+        groups = self._groups(request.sizes)
+        found = [found for group in groups for found in _Search(self, request, group).run()]
         return sorted(found, key=lambda candidate: (candidate.size, -candidate.worth))
 
     def _groups(self, sizes: Sequence[Size]) -> list[list[int]]:
-        """The sizes that share a table: those of one step, while the table stays worth its area."""
+        """The sizes that share a table, largest first: those of one step that widen it little."""
         groups: list[tuple[float, float, float, list[int]]] = []
         for index in sorted(range(len(sizes)), key=lambda index: -sizes[index].sheet.area):
             sheet = sizes[index].sheet
@@ -68,55 +72,64 @@ class Guillotine:
                 groups.append((self.step_on(sheet), sheet.length, sheet.width, [index]))
         return [members for *_box, members in groups]
 
-    def _search(self, request: Request, group: list[int]) -> Iterator[Candidate]:
-        catalogue, largest = self.catalogue, request.sizes[group[0]].sheet
-        needs = np.full(len(catalogue.areas), _FULL_SHEET)
-        needs = needs if request.needs is None else np.minimum(request.needs, needs)
-        wanted = np.maximum(request.values, 0) * (needs > 0)
-        if not wanted.any():
-            return
-        scale = _FULL_SHEET / ((wanted / catalogue.areas).max() * largest.area)
-        values = np.rint(np.minimum(wanted * scale, _FULL_SHEET)).astype(np.int64)
+
+class _Search:
+    """The sizes of a request that share one table, with all values and charges in whole numbers."""
+
+    def __init__(self, generator: Guillotine, request: Request, group: list[int]) -> None:
+        self.generator, self.request, self.group = generator, request, group
+        self.catalogue = catalogue = generator.catalogue
+        self.largest = request.sizes[group[0]].sheet
+        self.forest = Forest(*catalogue.contents)
+        self.plenty = np.full(len(catalogue.blanks), _FULL_SHEET)
+        self.needs = self.plenty if request.needs is None else request.needs.clip(0, _FULL_SHEET)
+        wanted = np.maximum(request.values, 0) * (self.needs > 0)
+        self.scale = scale = _FULL_SHEET / ((wanted / catalogue.areas).max() * self.largest.area)
+        self.values = np.rint(np.minimum(wanted * scale, _FULL_SHEET)).astype(np.int64)
         straight, angled, strip = (
             max(int(min(charge * scale, _FULL_SHEET)), least)
             for charge, least in zip(request.charges, _LEAST_CHARGES, strict=True)
         )
-        strips, used = catalogue.sow(values, needs, (straight, angled, strip))
-        limited = used & catalogue.binding(request)
-        frame = Frame(
-            dense.grow if self.hope is None else sparse.grow,
-            tuple(self._goal(request.sizes[index], scale) for index in group),
-            step=self.step_on(largest),
-            blade=float(catalogue.rules.blade_length or math.inf),
-            cuts=(straight, angled),
-            hope=self.hope or 0.0,
-            limits=Limits(
-                np.where(limited, np.cumsum(limited) - 1, -1),
-                needs[limited].astype(np.int32),
-                values[limited].astype(np.int32),
-            ),
-            most=request.most,
-        )
-        roots = _best(self.family(strips, frame), frame)
-        sizes = [index for index, own in zip(group, roots, strict=True) for _root in own]
-        forest = strips.level.forest
-        yield from self._candidates(request, forest, np.concatenate(roots), sizes, needs)
+        self.charges = straight, angled, strip
 
-    def _goal(self, size: Size, scale: float) -> Goal:
+    def run(self) -> Iterator[Candidate]:
+        generator, catalogue, hope = self.generator, self.catalogue, self.generator.hope
+        used = np.zeros(len(self.values), np.bool_)
+        sower = Sower(catalogue, self.forest, self.values, self.needs, self.charges, used)
+        strips, binding = sower.strips(), catalogue.binding(self.request) & (hope is not None)
+        none = np.zeros(0, np.int64)
+        spares = sower.spares() if binding.any() else Spares(strips.level.of(), none, none)
+        limited = used & binding
+        limits = (array[limited].astype(np.int32) for array in (self.needs, self.values))
+        frame = Frame(
+            dense.grow if hope is None else sparse.grow,
+            tuple(self._goal(self.request.sizes[index]) for index in self.group),
+            step=generator.step_on(self.largest),
+            blade=float(catalogue.rules.blade_length or math.inf),
+            cuts=self.charges[:2],
+            hope=hope or 0.0,
+            limits=Limits(np.where(limited, np.cumsum(limited) - 1, -1), *limits),
+            spares=spares,
+            most=self.request.most,
+        )
+        roots = _best(generator.family(strips, frame), frame)
+        sizes = [index for index, own in zip(self.group, roots, strict=True) for _root in own]
+        return self._candidates(np.concatenate(roots), sizes)
+
+    def _goal(self, size: Size) -> Goal:
         length, width = map(float, self.catalogue.rules.usable(size.sheet))
         trim = size.sheet.length - length
         shortest = min(max(size.taken(0.0) - trim, 0.0), length)
-        floor = (size.floor + size.per_mm * trim) * scale - _SAME
-        return Goal(length, width, floor, shortest, size.per_mm * scale)
+        floor = (size.floor + size.per_mm * trim) * self.scale - _SAME
+        return Goal(length, width, floor, shortest, size.per_mm * self.scale)
 
-    def _candidates(
-        self, request: Request, forest: Forest, roots: Ids, sizes: list[int], needs: Ids
-    ) -> Iterator[Candidate]:
+    def _candidates(self, roots: Ids, sizes: list[int]) -> Iterator[Candidate]:
         """Where work is charged for, strips that yield only a surplus are left out."""
-        enough = needs if any(request.charges) else np.full_like(needs, _FULL_SHEET)
-        trees = forest.unfold(roots, np.arange(len(needs)), enough.astype(np.int32))
-        worths = np.minimum(trees.discs, needs) @ request.values - trees.efforts @ request.charges
-        starts, nodes = trees.starts.tolist(), trees.nodes[: trees.starts[-1]].copy()
+        request = self.request
+        trees = self.forest.unfold(roots, self.needs if any(request.charges) else self.plenty)
+        worths = np.minimum(trees.discs, self.needs) @ request.values
+        worths = worths - trees.efforts @ request.charges
+        starts, nodes = trees.starts.tolist(), trees.nodes.copy()
         lengths = nodes["length"][starts[:-1]] + 2 * self.catalogue.rules.edge_trim
         rows = (array.tolist() for array in (lengths, trees.discs, trees.efforts, worths))
         seen = set()

@@ -1,4 +1,4 @@
-"""A layout says where strips lie and which lines part them; `shear` makes it a list of cuts.
+"""Turns a layout into a list of cuts.
 
 Generators size every part of a layout tightly. The piece that really holds a part is often larger,
 so each cut is stretched from edge to edge of that piece, and what is left over is trimmed only
@@ -12,110 +12,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from circlecut.model import FIT, Cut, Pattern, Point, Sheet, ShopRules, Strip
+from circlecut.model import FIT, Cut, Pattern, Sheet, ShopRules, Strip
 from circlecut.patterns.geometry import (
     ON_LINE,
     Line,
-    Motion,
     Polygon,
     area,
     divide,
-    dot,
     extent,
     sides,
 )
+from circlecut.patterns.parts import Layout, Leaf
 from circlecut.patterns.shapes import RECTANGLE
-
-_SLIVER = 10.0
-"""Spare width up to this stays on a strip: a cut so near the edge would fold, not shear."""
+from circlecut.patterns.spare_width import across, spare_width, spread
 
 _AXES = ((1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0))
 
 
-@dataclass(frozen=True)
-class Leaf:
-    """A strip, less any corners: each is what lies beyond a line, and holds a strip of its own."""
-
-    strip: Strip
-    corners: tuple[tuple[Line, Leaf], ...] = ()
-
-    @property
-    def outline(self) -> Polygon:
-        return self.strip.outline
-
-
-@dataclass(frozen=True)
-class Split:
-    """Parts between parallel lines, in the order of the lines' common normal."""
-
-    outline: Polygon
-    lines: tuple[Line, ...]
-    parts: tuple[Layout, ...]
-
-
-Layout = Leaf | Split
-
-
-class Effort(NamedTuple):
-    """The work on one sheet. A straight cut is parallel to a side of the sheet."""
-
-    straight_cuts: int = 0
-    angled_cuts: int = 0
-    strips: int = 0
-
-
-def parting(layout: Layout | None) -> Effort:
-    if layout is None:
-        return Effort()
-    if isinstance(layout, Leaf):
-        lines, parts = [c[0] for c in layout.corners], [c[1] for c in layout.corners]
-    else:
-        lines, parts = list(layout.lines), list(layout.parts)  # type: ignore[arg-type]
-    straight = sum(min(map(abs, line.normal)) < 1e-6 for line in lines)
-    own = Effort(straight, len(lines) - straight, int(isinstance(layout, Leaf)))
-    return Effort(*map(sum, zip(own, *map(parting, parts), strict=True)))
-
-
-def effort(layout: Layout, sheet: Sheet, rules: ShopRules, min_offcut: float) -> Effort | None:
-    """The counts of the pattern that `shear` gives."""
-    if not (pattern := shear(layout, sheet, rules, min_offcut)):
-        return None
-    straight = sum(min(abs(a[0] - b[0]), abs(a[1] - b[1])) < 1e-3 for a, b in pattern.cuts)
-    return Effort(straight, len(pattern.cuts) - straight, len(pattern.strips))
-
-
-def leaf(
-    blank: str, outline: Polygon, centres: Sequence[Point], motion: Motion, along: Point = (1, 0)
-) -> Leaf:
-    """A strip whose rows run `along`, moved onto the sheet."""
-    rows = len({round(y * along[0] - x * along[1], 3) for x, y in centres})
-    x, y = motion.turn(along)
-    angle = round(math.degrees(math.atan2(y, x))) % 180
-    return Leaf(Strip(blank, rows, motion.points(outline), motion.points(centres), angle))
-
-
-def split(outline: Polygon, lines: Sequence[Line], parts: Sequence[Layout | None]) -> Layout | None:
-    """Part `i` ends at line `i`. Empty parts need no cut, and parallel splits become one."""
-    ends: list[Line] = []
-    kept: list[Layout] = []
-    for part, end in zip(parts, [*lines, None], strict=True):
-        if isinstance(part, Split) and lines and part.lines[0].parallel_to(lines[0]):
-            same_way = dot(part.lines[0].normal, lines[0].normal) > 0
-            ends += part.lines if same_way else [line.flipped() for line in part.lines[::-1]]
-            kept += part.parts if same_way else part.parts[::-1]
-        elif part:
-            kept.append(part)
-        if part and end:
-            ends.append(end)
-    if len(kept) < 2:
-        return kept[0] if kept else None
-    return Split(outline, tuple(ends[: len(kept) - 1]), tuple(kept))
-
-
 def shear(layout: Layout, sheet: Sheet, rules: ShopRules, min_offcut: float) -> Pattern | None:
     """The pattern for a layout that lies inside the edge trim, or `None` if the rules forbid it."""
-    for save_offcuts in (True, False):
-        run = _Shear(sheet, rules, min_offcut, save_offcuts)
+    for save_offcuts, save_trims in (True, True), (True, False), (False, False):
+        run = _Shear(sheet, rules, min_offcut, save_offcuts, save_trims)
         try:
             run.cut_up(_Piece(RECTANGLE.outline(sheet.length, sheet.width)), layout)
         except _ForbiddenError:
@@ -140,6 +57,7 @@ class _Shear:
     rules: ShopRules
     min_offcut: float
     save_offcuts: bool
+    save_trims: bool
     cuts: list[Cut] = field(default_factory=list)
     strips: list[Strip] = field(default_factory=list)
     offcuts: list[Polygon] = field(default_factory=list)
@@ -153,6 +71,8 @@ class _Shear:
             return
         # A stage is finished before the next begins, so the piece is turned only once.
         piece = self._shorten(piece, layout.outline, layout.lines)
+        if self.save_trims:
+            layout = spread(layout, piece.polygon)
         pieces = []
         for line in layout.lines:
             before, piece = self._cut(piece, line)
@@ -175,12 +95,10 @@ class _Shear:
 
     def _width_trims(self, piece: _Piece, strip: Strip) -> list[Line]:
         """The cuts that bring a piece to its strip's width, where that is worth a cut."""
-        normal = -math.sin(math.radians(strip.angle)), math.cos(math.radians(strip.angle))
+        normal = across(strip)
         (low, high), (first, last) = extent(piece.polygon, normal), extent(strip.outline, normal)
-        if high - low > (self.rules.max_strip_width or math.inf) + FIT:
-            spare = 0.0
-        else:  # a lone disc is not fed along a guide
-            spare = _SLIVER if len(strip.centres) > 1 else last - first
+        too_wide = high - low > (self.rules.max_strip_width or math.inf) + FIT
+        spare = 0.0 if too_wide else spare_width(strip)
         trims = {Line(normal, last): high - last, Line(normal, first).flipped(): first - low}
         return [line for line, excess in trims.items() if excess > spare]
 

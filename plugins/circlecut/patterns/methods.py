@@ -64,9 +64,10 @@ def generators_for(problem: Problem, method: Method) -> Generators:
 
     family, name = _family(method, rules)
     search = partial(Guillotine, catalogue, family)
+    light = families.light_angled_tree if family is families.angled_tree else family
     quick: list[Generator] = [
-        _ByNeeds(search(8), search(32, hope=0.5)),
-        _ByNeeds(search(4), search(12, hope=0.25)),
+        _ByNeeds(search(8), Guillotine(catalogue, light, 48, hope=0.5)),
+        _ByNeeds(search(4), search(24, hope=0.25)),
     ]
     if rules.max_stages or rules.blade_length:  # what the others find may break a rule
         quick.append(plain)

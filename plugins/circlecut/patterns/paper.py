@@ -10,9 +10,9 @@ import numpy as np
 from circlecut.model import FIT, Blank, Point, ShopRules
 from circlecut.patterns import paper_kernel
 from circlecut.patterns.forest import Records
-from circlecut.patterns.generator import Candidate, Charges, Floats, Request, Size
+from circlecut.patterns.generator import Candidate, Charges, Effort, Floats, Request, Size
 from circlecut.patterns.geometry import LEAN, SQRT3, Motion, crossing, level
-from circlecut.patterns.layout import Effort, Layout, leaf, split
+from circlecut.patterns.parts import Layout, leaf, split
 from circlecut.patterns.shapes import PARALLELOGRAM, RECTANGLE, TRAPEZOID, Shape
 
 COIL_LENGTHS = 17
@@ -157,7 +157,7 @@ class ThreeSegments:
             motions = sheet, between, sheet.moved(length, width, -1, -1)
             parts = [self._lay_out(*s, m) for s, m in zip(segments, motions, strict=True)]
             lines = [sheet.line(crossing(x, -LEAN)) for x in (base, max(base, length - y))]
-            return split(sheet.points(RECTANGLE.outline(length, width)), lines, parts)
+            return split(sheet.points(RECTANGLE.outline(length, width)), lines, parts, loose=False)
 
         return Candidate(index, taken, tuple(discs), effort, worth, layout)
 
@@ -185,7 +185,9 @@ class ThreeSegments:
             parts.append(leaf(blank.id, outline, self._centres(strip, shape), moved))
             used += strip.height
             lines.append(motion.line(level(used)))
-        return split(motion.points(shape.outline(segment.base, used)), lines[:-1], parts)
+        return split(
+            motion.points(shape.outline(segment.base, used)), lines[:-1], parts, loose=False
+        )
 
     def _centres(self, strip: _Strip, shape: Shape) -> list[Point]:
         """Every row is filled from the slanted end on the right."""

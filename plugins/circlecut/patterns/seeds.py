@@ -1,102 +1,78 @@
-"""Values the strips of the catalogue, fills their corners, and keeps those worth building on."""
+"""The strips of the catalogue that a search starts from, for given values of the discs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from circlecut.patterns.forest import CORNER_BITS, CORNER_MASK, STRIP, Ids, Records
-from circlecut.patterns.generator import Ints
-from circlecut.patterns.jit import helper, int64, kernel
-from circlecut.patterns.lanes import LANES, load, maximum, splat, store
+from circlecut.patterns import seeds_kernel
+from circlecut.patterns.blocks import Blocks, Spares
+from circlecut.patterns.forest import STRIP, Forest
+from circlecut.patterns.generator import Flags, Ints
+from circlecut.patterns.lanes import LANES
+from circlecut.patterns.shapes import RECTANGLE, SHAPES
+from circlecut.patterns.strips import SLANTED, Catalogue
 
-Flags = np.typing.NDArray[np.bool_]
-
-ENTRY = np.dtype(
-    [("length", "f8"), ("height", "f8")]
-    + [(name, "i4") for name in ("shape", "group", "rank", "blank", "discs")],
-    align=True,
-)
-"""A strip. Only one of its `group` can stand in for it; `rank` is its length in 1/RANKS of all."""
-
-RANKS = 2048
+_SPARE_RUNS = 48
 
 
-@helper
-def _best_blank(ranked: Ints, rank: int, needs: Ints, corners: int) -> int:
-    """The best of the `rank` smallest blanks that the other corners have not made enough of."""
-    blank = ranked[rank, 0]
-    while blank >= 0 and corners and needs[blank] < 4:
-        made = 0
-        for shift in range(0, 4 * CORNER_BITS, CORNER_BITS):
-            made += (corners >> shift & CORNER_MASK) // 2 - 1 == blank
-        if made < needs[blank]:
-            break
-        rank = ranked[rank, 1]
-        blank = ranked[rank, 0]
-    return int(blank)
+class Strips(NamedTuple):
+    """Single strips, by the way their rows run: along the base, square to it, and at 60°."""
+
+    level: Blocks
+    upright: Blocks
+    slanted: Blocks
 
 
-@kernel
-def sow(
-    strips: Records,
-    fitting: Ids,
-    by_size: Ints,
-    values: Ints,
-    needs: Ints,
-    charges: tuple[int, int, int],
-    staged: bool,
-    ranked: Ints,
-    fronts: Ids,
-    used: Flags,
-    nodes: Records,
-) -> int:
-    """Write a node for each strip that no lower and shorter one beats; return their number.
+@dataclass(frozen=True)
+class Sower:
+    """Puts strips into a forest, and marks in `used` the blanks that they hold.
 
-    The strips are sorted by height. `fitting` says by strip, vertex and kind of cut how many of the
-    blanks, `by_size`, fit the corner. If `staged`, strips with unlike numbers of corners do not
-    compete. `ranked` and `fronts` are working memory, and `used` marks the blanks that occur.
+    The `charges` are for a straight cut, an angled cut and a strip.
     """
-    ranked[0, 0], top = -1, 0
-    for rank in range(len(by_size)):  # the best blank so far, and how many are smaller than it
-        ranked[rank + 1, 0], ranked[rank + 1, 1] = ranked[rank, 0], ranked[rank, 1]
-        if values[by_size[rank]] > top:
-            ranked[rank + 1, 0], ranked[rank + 1, 1] = by_size[rank], rank
-            top = values[by_size[rank]]
-    count = 0
-    for index in range(len(strips)):
-        strip = strips[index]
-        own = strip["blank"]
-        if not values[own]:
-            continue
-        value = values[own] * min(strip["discs"], needs[own]) - charges[2]
-        corners, cuts = int64(0), 0
-        for vertex in range(fitting.shape[1]):
-            gain, code = 0, 0
-            for angled in range(2):
-                blank = _best_blank(ranked, fitting[index, vertex, angled], needs, corners)
-                if blank >= 0 and values[blank] - charges[angled] - charges[2] > gain:
-                    gain, code = (
-                        values[blank] - charges[angled] - charges[2],
-                        2 * blank + 2 + angled,
-                    )
-            value, corners, cuts = (
-                value + gain,
-                corners | code << CORNER_BITS * vertex,
-                cuts + (code > 0),
-            )
-        front = fronts[strip["group"], cuts * staged]
-        if value <= front[strip["rank"]] or value > 2**30:
-            continue
-        for rank in range(strip["rank"] + 1, RANKS, LANES):
-            if front[rank] >= value:
-                break
-            store(front, (rank,), maximum(load(front, (rank,)), splat(value)))
-        node = nodes[count]
-        node["length"], node["height"], node["corners"] = strip["length"], strip["height"], corners
-        node["value"], node["a"], node["b"] = value, index, cuts
-        node["made"], node["shape"] = STRIP, strip["shape"]
-        count += 1
-        used[own] = True
-        for shift in range(0, 4 * CORNER_BITS, CORNER_BITS):
-            code = corners >> shift & CORNER_MASK
-            if code:
-                used[code // 2 - 1] = True
-    return count
+
+    catalogue: Catalogue
+    forest: Forest
+    values: Ints
+    needs: Ints
+    charges: tuple[int, int, int]
+    used: Flags
+
+    def strips(self) -> Strips:
+        """Those that no smaller strip beats, each with the corners that pay for themselves."""
+        catalogue, forest, first = self.catalogue, self.forest, self.forest.size
+        staged = bool(catalogue.rules.max_stages)
+        task = catalogue.by_size, self.values, self.needs, self.charges, staged
+        ranked = np.zeros((len(self.values) + 1, 2), np.int64)
+        for fitting in catalogue.fitting:
+            fronts = np.zeros((SLANTED + 1, 1 + 4 * staged, seeds_kernel.RANKS + LANES), np.int32)
+            memory = ranked, fronts, self.used, forest.room(len(catalogue.strips))
+            forest.keep(seeds_kernel.sow(catalogue.strips, fitting, *task, *memory))
+        strips = Blocks.at(forest, first, forest.size)
+        slanted = catalogue.strips["group"][forest.nodes["a"][first : forest.size]] == SLANTED
+        return Strips(strips.where(~slanted), strips.turned(), strips.where(slanted))
+
+    def spares(self) -> Spares:
+        """The plain strips of the runs that are worth most for their area, as long as needed."""
+        plain = self.catalogue.plain
+        needs = self.needs[plain.blanks]
+        worths = self.values[plain.blanks] * np.minimum(plain.discs, needs) - self.charges[2]
+        wanted = np.flatnonzero((worths > 0) & (plain.fewer < needs))
+        strips, runs = self.catalogue.strips.take(plain.strips[wanted]), plain.runs[wanted]
+        firsts = np.flatnonzero(runs != np.append(-1, runs[:-1]))
+        if len(firsts) > _SPARE_RUNS:
+            density = worths[wanted] / (strips["length"] * strips["height"])
+            densest = np.argsort(-np.maximum.reduceat(density, firsts), kind="stable")
+            kept = np.isin(runs, runs[firsts[densest[:_SPARE_RUNS]]], kind="table")
+            wanted, strips, runs = wanted[kept], strips[kept], runs[kept]
+            firsts = np.flatnonzero(runs != np.append(-1, runs[:-1]))
+        nodes = self.forest.room(len(wanted))
+        nodes["length"], nodes["height"] = strips["length"], strips["height"]
+        nodes["value"], nodes["a"] = np.minimum(worths[wanted], 2**30), plain.strips[wanted]
+        nodes["b"] = nodes["corners"] = 0
+        nodes["made"], nodes["shape"] = STRIP, SHAPES.index(RECTANGLE)
+        level = Blocks.at(self.forest, *self.forest.keep(len(wanted)))
+        self.used[strips["blank"]] = True
+        return Spares(level + level.turned(), firsts, strips["blank"][firsts])

@@ -8,7 +8,7 @@ import numpy as np
 
 from circlecut.model import FIT
 from circlecut.patterns import sparse_kernel
-from circlecut.patterns.blocks import Blocks, Frame, Grammar, tables
+from circlecut.patterns.blocks import Blocks, Frame, Grammar, Spares, tables
 from circlecut.patterns.generator import Floats, TooCostlyError
 from circlecut.patterns.sparse_kernel import OFFER, TRIFLE, Indices, Search
 
@@ -30,7 +30,7 @@ class _Axis(NamedTuple):
     cell_of: Indices
 
     def cells(self, sizes: Floats, ticks: float) -> Indices:
-        return self.cell_of[(sizes * ticks + (1 - FIT)).astype(np.int64)]
+        return self.cell_of.take((sizes * ticks + (1 - FIT)).astype(np.int64), mode="clip")
 
 
 def grow(seeds: Blocks, grammar: Grammar, frame: Frame) -> Blocks:
@@ -64,12 +64,18 @@ def _prepare(seeds: Blocks, grammar: Grammar, frame: Frame) -> Search:
     bars = (short - slants) * (density * low) - (slack + TRIFLE * reach)
 
     limited = len(frame.limits.needs)
-    capacity = min(math.prod(grid) + 1, _MOST_BLOCKS, _MOST_COUNTS // (limited + 1))
-    counted = np.full(limited, 2**30, np.int32)
-    roots = seeds.ids if limited else seeds.ids[:0]
-    seed_discs = seeds.forest.unfold(roots, frame.limits.columns, counted).discs
+    spares = frame.spares
+    roots = np.concatenate([spares.blocks.ids, seeds.ids])[: None if limited else 0]
+    seed_discs = seeds.forest.unfold(roots, np.full(limited, 2**30), frame.limits.columns).discs
+    capacity = (
+        min(math.prod(grid), _MOST_BLOCKS, _MOST_COUNTS // (limited + 1))
+        + 1
+        + len(spares.blocks.ids)
+    )
     blocks, discs = seeds.forest.room(capacity), np.empty((capacity, limited), np.int32)
-    blocks[0], discs[0] = seeds.forest.nodes[0], 0
+    first = 1 + len(spares.blocks.ids)
+    blocks[0], blocks[1:first] = seeds.forest.nodes[0], spares.blocks.nodes
+    discs[0], discs[1:first] = 0, np.minimum(seed_discs[: first - 1], frame.limits.needs)
     return Search(
         length=frame.length,
         height=frame.height,
@@ -87,7 +93,9 @@ def _prepare(seeds: Blocks, grammar: Grammar, frame: Frame) -> Search:
         slack=slack,
         floors=-_best_beyond(grid[1:], corners, -floors if frame.most else floors - np.inf),
         seeds=nodes,
-        seed_discs=seed_discs,
+        seed_discs=seed_discs[first - 1 :],
+        spares=_spare_table(spares, along, up, ticks),
+        spare_columns=frame.limits.columns[spares.blanks],
         needs=frame.limits.needs,
         values=frame.limits.values,
         first=seeds.forest.size,
@@ -100,8 +108,21 @@ def _prepare(seeds: Blocks, grammar: Grammar, frame: Frame) -> Search:
         front=np.zeros(grid[::2], np.uint32),
         lists=np.empty((grid[0], 4 + grid[1], grid[2]), np.uint32),
         sizes=np.zeros((grid[0], 4 + grid[1]), np.int32),
-        totals=np.array([1, 0]),
+        totals=np.array([first, 0]),
     )
+
+
+def _spare_table(spares: Spares, along: _Axis, up: _Axis, ticks: float) -> Indices:
+    """For `Search.spares`."""
+    count, width = len(spares.blocks.ids) // 2, max(len(along.ends), len(up.ends)) + 1
+    firsts, places = spares.firsts, np.arange(count)
+    runs = np.searchsorted(firsts, places, side="right") - 1
+    lengths = spares.blocks.forest.nodes["length"][spares.blocks.ids[:count]]
+    table = np.zeros((2, width, len(firsts)), np.uint32)
+    for upright, axis in enumerate((along, up)):
+        table[upright, 0] = firsts + upright * count
+        table[upright, axis.cells(lengths, ticks), runs] = places + 1 + upright * count
+    return np.maximum.accumulate(table, axis=1)
 
 
 def _hopes(frame: Frame, best: float) -> tuple[float, Floats, Floats]:

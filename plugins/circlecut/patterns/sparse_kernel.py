@@ -9,7 +9,8 @@ It suffices to join onto a block that is no join itself, since any chain can be 
 end. Four short cuts make the search a heuristic: a cell keeps one block; trapezoids slide only to
 their own height or a goal's; a block is dropped if the rest of a goal, at the hoped-for density,
 cannot lift it above the floor; and where only so many discs count, values are clipped although the
-dropped blocks might have combined better.
+dropped blocks might have combined better. Spare strips make good most of that last loss: each is
+tried on every rectangle, so that a blank still gets its turn when those that beat it have run out.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,7 @@ import numpy as np
 
 from circlecut.model import FIT
 from circlecut.patterns.forest import EMPTY, STACK, Ids, Records
-from circlecut.patterns.generator import Floats
+from circlecut.patterns.generator import Floats, Ints
 from circlecut.patterns.jit import helper, int32, int64, kernel, uint32, uint64
 from circlecut.patterns.shapes import RECTANGLE, SHAPES
 
@@ -61,6 +62,10 @@ class Search(NamedTuple):
     """By row and cell: rectangles that are worth more are kept as runners-up, in front or not."""
     seeds: Records
     seed_discs: Ids
+    spares: Indices
+    """By level or upright, cell or row, and run: the last block of the run that is no longer."""
+    spare_columns: Ints
+    """By run: its blank's column in `discs`, or -1."""
     needs: Ids
     values: Ids
     first: int
@@ -78,7 +83,7 @@ class Search(NamedTuple):
     """By kind and cell: the block of the front that lies there."""
     lists: Indices
     sizes: Ids
-    totals: np.typing.NDArray[np.int64]
+    totals: Ints
 
 
 @helper
@@ -184,6 +189,38 @@ def _join(s: Search, index: int, block: int, first: bool, which: int, row: int, 
 
 
 @helper
+def _extend(s: Search, kind: int, row: int, cell: int, block: int, made: int) -> None:
+    """Stack or join a block with spares of each run: as long as it, just longer, and longest."""
+    upright, own = made != STACK, s.blocks[block]
+    table, room = s.spares[int64(upright)], s.height - own["height"] + FIT
+    if upright:
+        room = s.length - own["length"] + FIT
+    last = len(s.tops) - 1 if upright else s.front.shape[1] - 2
+    for run in range(table.shape[1]):
+        first, column = uint32(table[0, run] + 1), s.spare_columns[run]
+        if s.blocks[first]["length"] > room if upright else s.blocks[first]["height"] > room:
+            break
+        if column >= 0 and s.discs[block, column] >= s.needs[column]:
+            continue
+        fitting, longest = table[row if upright else cell, run], table[last, run]
+        spare = max(fitting, first)
+        while spare <= longest:
+            other = s.blocks[spare]
+            length, height = _stacked(s.blocks, 0.0, block, spare)
+            cut = length
+            if upright:
+                length = own["length"] + other["length"]
+                cut = height = max(own["height"], other["height"])
+            value = own["value"] + other["value"] - s.straight_cut
+            at = max(uint64(s.row_of[_tick(height, s.ticks)]), row)
+            to = uint64(s.cell_of[_tick(length, s.ticks)])
+            if _score(value, length, height) > s.bars[kind, at, to] and cut <= s.blade + FIT:
+                _offer(s, kind, at, to, (length, height), (value, made, int64(block), int64(spare)))
+            spare = uint32(spare + 1 if spare == fitting else max(longest, spare + 1))
+        s.totals[_WORK] += 3
+
+
+@helper
 def _keep(s: Search, kind: int, row: int, cell: int) -> int:
     """Turn the offer in a cell into a block."""
     new, offer = uint32(s.totals[_USED]), s.offers[kind, row, cell]
@@ -244,6 +281,10 @@ def _enlist(s: Search, kind: int, row: int, cell: int, block: int) -> None:
     if new:
         s.lists[kind, 4 + row, s.sizes[kind, 4 + row]] = block
         s.sizes[kind, 4 + row] += 1
+    if new and s.kinds[kind]["shape"] == _RECTANGLE and len(s.spare_columns):
+        for made in range(STACK if s.kinds[kind]["stacks"] else 0, len(s.rules)):
+            if made == STACK or s.rules[made]["a"] == s.rules[made]["b"] == kind:
+                _extend(s, kind, row, cell, block, made)
     for index in range(len(s.rules)):
         rule = s.rules[index]
         which = ALL if new or (s.slides[row] and rule["overlap"]) else NEW  # old ones have met

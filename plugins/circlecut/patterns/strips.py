@@ -14,33 +14,36 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import product
+from itertools import groupby, product
 from typing import NamedTuple
 
 import numpy as np
 
 from circlecut.model import FIT, Blank, Point, ShopRules
-from circlecut.patterns import seeds
-from circlecut.patterns.blocks import Blocks
-from circlecut.patterns.forest import CORNER_BITS, CORNER_MASK, Forest, Records
-from circlecut.patterns.generator import Floats, Ints, Request
+from circlecut.patterns import seeds_kernel
+from circlecut.patterns.forest import CORNER_BITS, CORNER_MASK, Records
+from circlecut.patterns.generator import Flags, Floats, Ints, Request
 from circlecut.patterns.geometry import SQRT3, Line, Motion, divide, dot, sides
-from circlecut.patterns.lanes import LANES
-from circlecut.patterns.layout import Leaf, leaf
+from circlecut.patterns.parts import Leaf, leaf
 from circlecut.patterns.shapes import PARALLELOGRAM, RECTANGLE, SHAPES, Shape
 
 _PITCH_STEPS = 12
 _NORMALS = [(math.cos(k * math.pi / 6), math.sin(k * math.pi / 6)) for k in range(12)]
-_SLANTED = len(SHAPES)
+SLANTED = len(SHAPES)
 """The group of the parallelograms that lie on their other side."""
 
 
-class Strips(NamedTuple):
-    """Single strips, by the way their rows run: along the base, square to it, and at 60°."""
+class Plain(NamedTuple):
+    """The rectangles at the standard pitch, in runs of one blank and height; lowest run first.
 
-    level: Blocks
-    upright: Blocks
-    slanted: Blocks
+    `fewer` is the number of discs in the next shorter strip of the run.
+    """
+
+    strips: Ints
+    runs: Ints
+    blanks: Ints
+    discs: Ints
+    fewer: Ints
 
 
 class _Corner(NamedTuple):
@@ -62,6 +65,7 @@ class _Run:
     blank: int
     shape: Shape
     height: float
+    standard: bool
     centres: Floats
     discs: Ints
     lengths: Floats
@@ -70,7 +74,11 @@ class _Run:
 
 
 class Catalogue:
-    """The strips that fit the given sheet sizes, in order of height."""
+    """The strips that fit the given sheet sizes, in order of height.
+
+    Each array in `fitting` is a way to treat the corners. It says by strip, vertex and kind of cut
+    how many of the blanks, `by_size`, fit there.
+    """
 
     def __init__(
         self, blanks: Sequence[Blank], rules: ShopRules, sizes: Sequence[tuple[float, float]]
@@ -88,47 +96,32 @@ class Catalogue:
         self._cells = np.array([blank.spacing**2 * SQRT3 / 2 for blank in blanks])
         clearances = np.array([rules.clearance(blank) for blank in blanks])
         self.narrowest = 2 * float(clearances.min())
-        self._by_size = np.argsort(clearances, kind="stable")
+        self.by_size = np.argsort(clearances, kind="stable")
 
         strips, radii, sources = map(np.concatenate, zip(*self._entries(), strict=True))
         order = np.lexsort((strips["length"], strips["height"]))
         self.strips, self._sources = strips[order], sources[order]
         self.strips["rank"] = (
-            self.strips["length"] * (seeds.RANKS - 1) / strips["length"].max(initial=1)
+            self.strips["length"] * (seeds_kernel.RANKS - 1) / strips["length"].max(initial=1)
         )
-        self._contents = tuple(self.strips[field].astype(np.int64) for field in ("blank", "discs"))
-        fitting = np.searchsorted(clearances[self._by_size], radii[order] + FIT, side="right")
-        self._fitting = [fitting.astype(np.int32)] if fitting.any() else []
-        if rules.max_stages or not self._fitting:  # a corner costs a stage: try without, too
-            self._fitting.append(np.zeros((len(strips), 0, 2), np.int32))
+        self.contents = tuple(self.strips[field].astype(np.int64) for field in ("blank", "discs"))
+        self.plain = Plain(*np.array([*self._plain()], np.int64).reshape(-1, 5).T.copy())
+        fitting = np.searchsorted(clearances[self.by_size], radii[order] + FIT, side="right")
+        self.fitting = [fitting.astype(np.int32)] if fitting.any() else []
+        if rules.max_stages or not self.fitting:  # a corner costs a stage: try without, too
+            self.fitting.append(np.zeros((len(strips), 0, 2), np.int32))
 
-    def binding(self, request: Request) -> seeds.Flags:
+    def binding(self, request: Request) -> Flags:
         """The valued blanks of which one sheet might hold more than are needed."""
         if request.needs is None:
             return np.zeros(len(self.blanks), np.bool_)
         room = max((size.sheet.area for size in request.sizes), default=0) / self._cells
         return np.asarray((request.values > 0) & (request.needs > 0) & (request.needs < room))
 
-    def sow(
-        self, values: Ints, needs: Ints, charges: tuple[int, int, int]
-    ) -> tuple[Strips, seeds.Flags]:
-        """The strips worth building on, in a new forest, and the blanks that they hold."""
-        forest, used = Forest(*self._contents), np.zeros(len(values), np.bool_)
-        staged = bool(self.rules.max_stages)
-        ranked = np.zeros((len(values) + 1, 2), np.int64)
-        fronts = np.zeros((_SLANTED + 1, 5 if staged else 1, seeds.RANKS + LANES), np.int32)
-        for fitting in self._fitting:
-            task = self.strips, fitting, self._by_size, values, needs, charges, staged
-            room = forest.room(len(self.strips))
-            forest.keep(seeds.sow(*task, ranked, np.zeros_like(fronts), used, room))
-        strips = Blocks.at(forest, 1, forest.size)
-        slanted = self.strips["group"][forest.nodes["a"][1 : forest.size]] == _SLANTED
-        return Strips(strips.where(~slanted), strips.turned(), strips.where(slanted)), used
-
     def lay_out(self, strip: int, codes: int, motion: Motion) -> Leaf:
         """A strip with the corners of its node."""
         number, index = self._sources[strip].tolist()
-        run, slanted = self._runs[number], self.strips["group"][strip] == _SLANTED
+        run, slanted = self._runs[number], self.strips["group"][strip] == SLANTED
         if slanted:
             motion = motion.swapped(run.shape.left)
         outline = run.shape.outline(float(run.lengths[index]), run.height)
@@ -157,6 +150,22 @@ class Catalogue:
         own = leaf(self.blanks[run.blank].id, outline, centres, motion)
         return replace(own, corners=tuple(corners))
 
+    def _plain(self) -> Iterator[tuple[int, int, int, int, int]]:
+        ids = np.flatnonzero(self.strips["group"] == SHAPES.index(RECTANGLE))
+        ids = ids[np.array([run.standard for run in self._runs])[self._sources[ids, 0]]]
+        ids = ids[np.lexsort([self.strips[field][ids] for field in ("blank", "height")])]
+        strips = zip(
+            ids.tolist(),
+            *(self.strips[f][ids].tolist() for f in ("height", "blank", "discs")),
+            strict=True,
+        )
+        for run, (_key, own) in enumerate(groupby(strips, lambda strip: strip[1:3])):
+            fewer = 0
+            for index, _height, blank, discs in own:
+                if discs > fewer:
+                    yield index, run, blank, discs, fewer
+                    fewer = discs
+
     def _entries(self) -> Iterator[tuple[Records, Floats, Ints]]:
         """Group by group: the strips; their widest corners by vertex and cut; run and index."""
         for group, shape in enumerate([*SHAPES, PARALLELOGRAM]):
@@ -166,16 +175,16 @@ class Catalogue:
             counts = [len(run.discs) for run in runs]
             length = np.concatenate([run.lengths for run in runs])
             height = np.repeat([run.height for run in runs], counts)
-            if group == _SLANTED:
+            if group == SLANTED:
                 length, height = height * 2 / SQRT3, length * SQRT3 / 2
-            strips = np.zeros(len(length), seeds.ENTRY)
+            strips = np.zeros(len(length), seeds_kernel.ENTRY)
             strips["length"], strips["height"] = length, height
             strips["shape"], strips["group"] = SHAPES.index(shape), group
             strips["blank"] = np.repeat([run.blank for run in runs], counts)
             strips["discs"] = np.concatenate([run.discs for run in runs])
             widest, radii = np.zeros((len(strips), 4, 2)), np.vstack([run.radii for run in runs])
             for way, own in zip(_corners(shape), radii.T, strict=True):
-                column = widest[:, way.vertex, int(way.is_angled(group == _SLANTED))]
+                column = widest[:, way.vertex, int(way.is_angled(group == SLANTED))]
                 np.maximum(column, own, out=column)
             index = np.arange(len(strips)) - np.repeat(np.cumsum(counts) - counts, counts)
             yield strips, widest, np.column_stack([np.repeat(numbers, counts), index])
@@ -226,7 +235,8 @@ class Catalogue:
             radii = self._corner_radii(shape, height, centres, lengths, clearance)[last]
             if height > tight_height:  # the top edge touches no disc, so corner cuts might cross
                 radii[:] = 0
-            yield _Run(index, shape, height, centres, last + 1, lengths[last], radii)
+            standard = pitch == blank.spacing * SQRT3 / 2
+            yield _Run(index, shape, height, standard, centres, last + 1, lengths[last], radii)
 
     def _corner_radii(
         self, shape: Shape, height: float, centres: Floats, lengths: Floats, clearance: float

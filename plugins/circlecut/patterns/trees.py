@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from circlecut.patterns.forest import CUTS, EMPTY, STACK, STRIP, TURN, Records
 from circlecut.patterns.geometry import Motion, crossing, level
-from circlecut.patterns.layout import Layout, split
+from circlecut.patterns.parts import Layout, split
 from circlecut.patterns.shapes import SHAPES, halves
 from circlecut.patterns.strips import Catalogue
 

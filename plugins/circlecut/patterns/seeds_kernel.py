@@ -1,0 +1,100 @@
+"""Values the strips of the catalogue, fills their corners, and keeps those worth building on."""
+
+import numpy as np
+
+from circlecut.patterns.forest import CORNER_BITS, CORNER_MASK, STRIP, Ids, Records
+from circlecut.patterns.generator import Flags, Ints
+from circlecut.patterns.jit import helper, int64, kernel
+from circlecut.patterns.lanes import LANES, load, maximum, splat, store
+
+ENTRY = np.dtype(
+    [("length", "f8"), ("height", "f8")]
+    + [(name, "i4") for name in ("shape", "group", "rank", "blank", "discs")],
+    align=True,
+)
+"""A strip. Only one of its `group` can stand in for it; `rank` is its length in 1/RANKS of all."""
+
+RANKS = 2048
+
+
+@helper
+def _best_blank(ranked: Ints, rank: int, needs: Ints, corners: int) -> int:
+    """The best of the `rank` smallest blanks that the other corners have not made enough of."""
+    blank = ranked[rank, 0]
+    while blank >= 0 and corners and needs[blank] < 4:
+        made = 0
+        for shift in range(0, 4 * CORNER_BITS, CORNER_BITS):
+            made += (corners >> shift & CORNER_MASK) // 2 - 1 == blank
+        if made < needs[blank]:
+            break
+        rank = ranked[rank, 1]
+        blank = ranked[rank, 0]
+    return int(blank)
+
+
+@kernel
+def sow(
+    strips: Records,
+    fitting: Ids,
+    by_size: Ints,
+    values: Ints,
+    needs: Ints,
+    charges: tuple[int, int, int],
+    staged: bool,
+    ranked: Ints,
+    fronts: Ids,
+    used: Flags,
+    nodes: Records,
+) -> int:
+    """Write a node for each strip that no lower and shorter one beats; return their number.
+
+    The strips are sorted by height. `fitting` says by strip, vertex and kind of cut how many of the
+    blanks, `by_size`, fit the corner. If `staged`, strips with unlike numbers of corners do not
+    compete. `ranked` and `fronts` are working memory, and `used` marks the blanks that occur.
+    """
+    ranked[0, 0], top = -1, 0
+    for rank in range(len(by_size)):  # the best blank so far, and how many are smaller than it
+        ranked[rank + 1, 0], ranked[rank + 1, 1] = ranked[rank, 0], ranked[rank, 1]
+        if values[by_size[rank]] > top:
+            ranked[rank + 1, 0], ranked[rank + 1, 1] = by_size[rank], rank
+            top = values[by_size[rank]]
+    count = 0
+    for index in range(len(strips)):
+        strip = strips[index]
+        own = strip["blank"]
+        if not values[own]:
+            continue
+        value = values[own] * min(strip["discs"], needs[own]) - charges[2]
+        corners, cuts = int64(0), 0
+        for vertex in range(fitting.shape[1]):
+            gain, code = 0, 0
+            for angled in range(2):
+                blank = _best_blank(ranked, fitting[index, vertex, angled], needs, corners)
+                if blank >= 0 and values[blank] - charges[angled] - charges[2] > gain:
+                    gain, code = (
+                        values[blank] - charges[angled] - charges[2],
+                        2 * blank + 2 + angled,
+                    )
+            value, corners, cuts = (
+                value + gain,
+                corners | code << CORNER_BITS * vertex,
+                cuts + (code > 0),
+            )
+        front = fronts[strip["group"], cuts * staged]
+        if value <= front[strip["rank"]] or value > 2**30:
+            continue
+        for rank in range(strip["rank"] + 1, RANKS, LANES):
+            if front[rank] >= value:
+                break
+            store(front, (rank,), maximum(load(front, (rank,)), splat(value)))
+        node = nodes[count]
+        node["length"], node["height"], node["corners"] = strip["length"], strip["height"], corners
+        node["value"], node["a"], node["b"] = value, index, cuts
+        node["made"], node["shape"] = STRIP, strip["shape"]
+        count += 1
+        used[own] = True
+        for shift in range(0, 4 * CORNER_BITS, CORNER_BITS):
+            code = corners >> shift & CORNER_MASK
+            if code:
+                used[code // 2 - 1] = True
+    return count
