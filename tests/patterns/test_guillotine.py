@@ -7,7 +7,7 @@ import pytest
 
 from circlecut import Blank, Problem, Sheet, ShopRules
 from circlecut.patterns import families
-from circlecut.patterns.generator import Request, Size
+from circlecut.patterns.generator import Charges, Request, Size
 from circlecut.patterns.methods import generators_for
 from tests.patterns.asking import best
 
@@ -63,3 +63,9 @@ def test_the_quickest_search_places_nearly_all_of_many_small_needs():
     search = generators_for(Problem(blanks, [sheet]), "best").quick[0]
     (found,) = search(Request([Size(sheet)], shares, needs=needs))
     assert found.worth > 0.97 * shares @ needs
+
+
+def test_a_blank_with_a_need_may_have_no_strip_that_pays():
+    blanks, charges = [Blank(92, 1), Blank(43, 1)], Charges(strip=5)
+    needs = np.array([100, 1])
+    assert best(blanks, Sheet(200, 100), [9, 1], hope=1, needs=needs, charges=charges) == (2, 0)

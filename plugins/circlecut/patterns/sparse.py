@@ -64,18 +64,15 @@ def _prepare(seeds: Blocks, grammar: Grammar, frame: Frame) -> Search:
     bars = (short - slants) * (density * low) - (slack + TRIFLE * reach)
 
     limited = len(frame.limits.needs)
-    spares = frame.spares
-    roots = np.concatenate([spares.blocks.ids, seeds.ids])[: None if limited else 0]
-    seed_discs = seeds.forest.unfold(roots, np.full(limited, 2**30), frame.limits.columns).discs
-    capacity = (
-        min(math.prod(grid), _MOST_BLOCKS, _MOST_COUNTS // (limited + 1))
-        + 1
-        + len(spares.blocks.ids)
-    )
+    spares, limits = frame.spares, frame.limits
+    roots, first = np.concatenate([spares.blocks.ids, seeds.ids]), 1 + len(spares.blocks.ids)
+    held = np.zeros((len(roots), limited), np.int32)
+    if limited:
+        held = seeds.forest.unfold(roots, np.full(limited, 2**30), limits.columns).discs
+    capacity = first + min(math.prod(grid), _MOST_BLOCKS, _MOST_COUNTS // (limited + 1))
     blocks, discs = seeds.forest.room(capacity), np.empty((capacity, limited), np.int32)
-    first = 1 + len(spares.blocks.ids)
     blocks[0], blocks[1:first] = seeds.forest.nodes[0], spares.blocks.nodes
-    discs[0], discs[1:first] = 0, np.minimum(seed_discs[: first - 1], frame.limits.needs)
+    discs[0], discs[1:first] = 0, np.minimum(held[: first - 1], limits.needs)
     return Search(
         length=frame.length,
         height=frame.height,
@@ -93,11 +90,11 @@ def _prepare(seeds: Blocks, grammar: Grammar, frame: Frame) -> Search:
         slack=slack,
         floors=-_best_beyond(grid[1:], corners, -floors if frame.most else floors - np.inf),
         seeds=nodes,
-        seed_discs=seed_discs[first - 1 :],
+        seed_discs=held[first - 1 :],
         spares=_spare_table(spares, along, up, ticks),
-        spare_columns=frame.limits.columns[spares.blanks],
-        needs=frame.limits.needs,
-        values=frame.limits.values,
+        spare_columns=limits.columns[spares.blanks],
+        needs=limits.needs,
+        values=limits.values,
         first=seeds.forest.size,
         blocks=blocks,
         discs=discs,
