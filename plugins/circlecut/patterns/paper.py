@@ -81,14 +81,16 @@ class ThreeSegments:
 
     def __call__(self, request: Request) -> list[Candidate]:
         strips = self._strips.copy()
-        strips["value"] = request.values[self._owners]
+        values = request.values if request.needs is None else request.values * (request.needs > 0)
+        strips["value"] = values[self._owners]
         stacker = _Stacker(strips, request.charges)
         found = []
         for index, size in enumerate(request.sizes):
             ways = sorted(self._ways(stacker, size, request.charges), key=lambda way: -way[0])
             for _worth, taken, y in ways[: min(request.most, _MOST_CANDIDATES)]:
                 found.append(self._candidate(request, stacker, index, taken, y))
-        return found
+        paying = (c for c in found if c.worth > request.sizes[c.size].floor)
+        return sorted(paying, key=lambda candidate: (candidate.size, -candidate.worth))
 
     def _ways(
         self, stacker: _Stacker, size: Size, charges: Charges
