@@ -166,14 +166,10 @@ def _is_suspect(values: Values, columns: Columns, statuses: Statuses, column: in
 
 
 def _lines(table: Table, columns: Columns, file: str) -> list[OrderLine]:
-    rows = (row + 1 for row in table.lines)
+    places = repeat(file), repeat(table.tab.name), (row + 1 for row in table.lines)
     fields = (columns[name] for name in OrderLine._fields[:-3])
-    lines = list(map(OrderLine, *fields, repeat(file), repeat(table.tab.name), rows))
-    return [
-        line if line.quantity else _mended(line)
-        for line in lines
-        if line.quantity or isinstance(line.diameter, float)
-    ]
+    lines = map(OrderLine._make, zip(*fields, *places, strict=False))
+    return [x if x.quantity else _mended(x) for x in lines if isinstance(x.diameter, float)]
 
 
 def _mended(line: OrderLine) -> OrderLine:
@@ -184,7 +180,7 @@ def _mended(line: OrderLine) -> OrderLine:
 
 def _check_demand(lines: Sequence[OrderLine], log: Log) -> None:
     demand: Counter[tuple[str, float | None, float]] = Counter()
-    for line in lines:
+    for line in lines if sum(line.quantity for line in lines) > MAX_DEMAND else ():
         demand[line.material, line.thickness, line.diameter] += line.quantity
     for (_material, _thickness, diameter), quantity in demand.items():
         if quantity > MAX_DEMAND:

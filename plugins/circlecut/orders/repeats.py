@@ -70,7 +70,8 @@ def _doubled_lines(tables: Tables) -> Iterator[tuple[Table, OrderLine]]:
     """A numbered line that stands twice in its table."""
     for table, lines in tables.items():
         first: dict[object, OrderLine] = {}
-        for line in filter(attrgetter("order"), lines):
+        lines_of = Counter(map(attrgetter("order"), lines))
+        for line in (line for line in lines if lines_of[line.order] > 1):
             if first.setdefault((line.content, line.line), line) is not line and order_key(
                 line.order
             ):

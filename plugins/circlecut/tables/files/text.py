@@ -6,8 +6,9 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from itertools import accumulate
 
-from circlecut.tables.cells.grid import Tab, check_extent, transpose
+from circlecut.tables.cells.grid import Cell, Tab, check_extent, transpose
 from circlecut.tables.errors import FileError
 from circlecut.tables.files import printed
 from circlecut.tables.limits import MAX_TAB_ROWS
@@ -25,8 +26,8 @@ def read(text: str, is_heading: Callable[[str], bool]) -> Tab:
     headings, separator = (2, declared[1]) if declared else _find_separator(text, is_heading)
     if headings < 2 and (lines := printed.rows(text, is_heading)):
         return Tab("", transpose(lines), printed=True)
-    rows = _within_limits(_rows(text, separator))
-    tab = Tab("", transpose(rows), separator=separator, widths=[*map(len, rows)])
+    tab = _tab(_rows(text, separator))
+    tab.separator = separator
     tab.ends_mid_line = not text.endswith(("\n", "\r"))
     tab.printed = separator == "|" and bool(re.search(r"^ *\|", text, re.MULTILINE))
     return tab
@@ -66,13 +67,22 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
         raise FileError(cause, "Mend the line, or save the table as .xlsx") from None
 
 
-def _within_limits(rows: Iterable[list[str]]) -> list[tuple[str, ...]]:
-    kept: list[tuple[str, ...]] = []
-    width = 0
+def _tab(rows: Iterable[list[str]]) -> Tab:
+    cells: list[str] = []
+    widths: list[int] = []
     for row in rows:
-        # Excel may export its whole grid, as a million lines of bare separators.
-        if len(kept) < MAX_TAB_ROWS or any(row):
-            kept.append(tuple(map(sys.intern, row)))
-            width = max(width, len(row))
-            check_extent("", len(kept), width)
-    return kept
+        if len(widths) < MAX_TAB_ROWS:
+            cells += map(sys.intern, row)  # Most cells recur, and need be kept only once.
+            widths.append(len(row))
+        elif any(row):  # Excel may export its whole grid, as a million lines of bare separators.
+            check_extent("", len(widths) + 1, len(row))
+    check_extent("", len(widths), width := max(widths, default=0))
+    starts = list(accumulate(widths, initial=0))
+    columns: list[list[Cell]] = [
+        [
+            cells[start + c] if c < count else ""
+            for start, count in zip(starts, widths, strict=False)
+        ]
+        for c in range(width)
+    ]
+    return Tab("", columns, widths=widths)

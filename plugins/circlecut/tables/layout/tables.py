@@ -51,7 +51,10 @@ class Table:
         return self.cells_in(self.columns[role]) if role in self.columns else [""] * len(self.lines)
 
     def cells_in(self, column: int) -> list[Cell]:
-        return list(map(self.tab.columns[column].__getitem__, self.lines))
+        cells, lines = self.tab.columns[column], self.lines
+        if lines and len(lines) == lines[-1] - lines[0] + 1:
+            return cells[lines[0] : lines[-1] + 1]
+        return [cells[row] for row in lines]
 
     def holds_number(self, cell: Cell) -> bool:
         wordy = self.schema.wordy

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import accumulate
 
 from circlecut.tables.cells.grid import Cell, Fault, is_blank, show
 from circlecut.tables.cells.numbers import ANY, looks_numeric
@@ -42,8 +43,11 @@ class Sums:
             return 0
         column, running = table.columns[role], self._running.setdefault(role, [0])
         cells, merged = table.tab.columns[column], table.tab.covered
-        for line in table.lines[len(running) - 1 :]:
-            running.append(running[-1] + (0 if (line, column) in merged else roughly(cells[line])))
+        added = (
+            0 if merged and (x, column) in merged else cells[x]
+            for x in table.lines[len(running) - 1 :]
+        )
+        running += accumulate(map(roughly, added), initial=running.pop())
         start = running[-1] - roughly(cells[row])
         marks = (*reversed(self._marks[-200:]), 0)
         return next((count - m for m in marks if m < count and abs(running[m] - start) < 0.01), 0)

@@ -26,7 +26,7 @@ from circlecut.tables.log import Log, shorten
 from circlecut.tables.values.conventions import Conventions
 
 PLACEHOLDERS = {"-", "--", "/", "n/a", "na", "none", "null", "无"}
-_PLAIN = re.compile(r"[\w/-]*", re.ASCII)
+_PLAIN = re.compile(r"(?:[\w/-]+(?: [\w/-]+)*)?", re.ASCII)
 _ODD_SPACE = re.compile(r"\r\n|[^\S ]")
 
 
@@ -107,7 +107,10 @@ class Values:
 
     def names(self, role: str) -> list[Any]:
         """Text as it is shown, even if that is "n/a"."""
-        return self.derive(role, partial(self._name, role), self.cells(role))
+        cells = self.cells(role)
+        if all(isinstance(cell, str) and _PLAIN.fullmatch(cell) for cell in set(cells)):
+            return cells
+        return self.derive(role, partial(self._name, role), cells)
 
     def read(self, role: str, parse: Callable[..., Any] | None = None, *more: Any) -> list[Any]:
         """Numbers, dates, or what `parse` makes of each cell and the line's values in `more`.
@@ -282,8 +285,6 @@ class Values:
 
     def _name(self, role: str, cell: Cell) -> str:
         """Exports spell the order number 7 as 7.0, and one system's é is another's e and accent."""
-        if isinstance(cell, str) and _PLAIN.fullmatch(cell):
-            return cell
         text = self._text(role, cell)
         if text.endswith(".0") and text[:-2].isdecimal():
             return text[:-2]
