@@ -98,7 +98,8 @@ def test_only_a_number_within_the_order_is_a_line_number(header, cells, expected
         (",,2027-02-01", ("A", "North", date(2027, 2, 1))),
         (",South,", ("", "South", None)),
         ("B,,", ("B", "", None)),
-        ("\n,,", ("", "", None)),
+        ("\n,,", ("A", "North", date(2027, 1, 4))),
+        ("For stock\n,,", ("", "", None)),
     ],
 )
 def test_a_line_may_leave_its_order_to_the_line_above(second, expected, text, read):
@@ -128,6 +129,8 @@ def test_one_lines_status_is_not_carried_down(text, demand):
         ("Size", "Ø24 cm x 1.5", 240, 1.5),
         ("Size", "10 x 0.036in", 254, 0.9144),
         ("Dia", '10" x 20 ga', 254, 0.9119),
+        ("Blank", "dia 240 x 2 thk", 240, 2),
+        ("Size", "Ø240 / 1.5", 240, 1.5),
         ("Dia", "R120", 240, None),
         ("半径", "120", 240, None),
         ("Dia (ft)", "2", 609.6, None),
@@ -149,6 +152,7 @@ def test_sizes(header, cell, diameter, thickness, text, read):
         ("Dia (in);Thickness;Qty\n12;0.036;5", "B2"),
         ("Dia;Thickness (in);Qty\n12;0.036;5", "A2"),
         ("Dia;Gauge;Qty\n12;16;5", "A2"),
+        ("Dia;Thickness;Qty\n240;16-gauge (0.06);5\n240;18;5", "B3"),
         ("Dia;Gauge;Qty\n240;16.5;5", "B2"),
     ],
 )

@@ -34,6 +34,7 @@ def test_which_quantity(header, cells, quantity, ordered, text, read):
     ("header", "cells", "named"),
     [
         ("Qty,Qty per box", "9,7", "Qty per box"),
+        ("Qty,Scrap %", "9,7", "Scrap %"),
         ("Qty,Pressed to date", "9,7", "Pressed to date"),
         ("Qty,Cancelled", "9,7", "Cancelled"),
         ("Qty,Shipped,Backorder", "9,1,0", "Backorder"),
@@ -80,6 +81,7 @@ def test_an_empty_open_quantity_is_not_guessed(text, causes):
     [
         ("Qty (kg)", "100"),
         ("数量/吨", "0.1"),
+        ("Order weight", "100"),
         ("Qty", "220.4 lbs"),
         ("Qty,UoM", "0.1,TO"),
         ("Pcs,Qty kg", ",100"),
@@ -146,3 +148,10 @@ def test_only_an_open_list_may_be_empty(text, read, causes):
     path = text("Order,Dia,Open qty\n")
     assert read(path, sources={"erp": {"files": "*", "kind": "open list"}}).lines == []
     assert "no order lines" in causes(path, sources=ERP)[""]
+
+
+def test_a_bare_weight_is_a_quantity_only_if_the_plant_says_so(text, rejection, demand, stock_of):
+    path, stock = text("Material,Thickness,Dia,Weight\nAL,2,300,100\n"), stock_of(ALUMINIUM)
+    assert rejection(path, stock).unmapped == {"Weight": "quantity"}
+    sources = {"erp": {"files": "*", "columns": {"quantity": "Weight"}}}
+    assert demand(path, stock, sources=sources) == [(300, 262)]

@@ -36,7 +36,8 @@ def continued_lines(values: Values, *, is_export: bool) -> list[bool]:
     for index, cells in enumerate(zip(*map(values.cells, roles), strict=True)):
         given = {role for role, cell in zip(roles, cells, strict=True) if not is_blank(cell)}
         above, row = table.lines[index - 1], table.lines[index]
-        is_next = row == above + 1 or bisect(headers, above) < bisect(headers, row)
+        between = (table.tab.filled(x, table.span) for x in range(above + 1, row))
+        is_next = bisect(headers, above) < bisect(headers, row) or not any(between)
         left = head - given if given <= {"due"} else set()
         is_clear = len(left) > 1 and ("order" in left or "order" not in roles)
         continued[index] = is_next and (is_clear or (is_export and "order" in left))

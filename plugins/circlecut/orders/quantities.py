@@ -74,6 +74,8 @@ class Quantities:
 def _read(values: Values) -> tuple[str, list[Any], list[Any]]:
     """The role that gives what is wanted, that amount, and the ordered one if it is another."""
     table, line_units = values.table, _read_units(values)
+    if _is_weight(table.title(table.columns[table.key[1]])):
+        line_units = [unit if unit in units.WEIGHT else "kg" for unit in line_units]
     roles = [role for role in ORDERS.amounts[1:] if values.has(role)]
     nothing = [None] * len(table.lines)
     is_money = roles[:1] == ["open"] and values.has("quantity") and _is_vague(values, "quantity")
@@ -88,6 +90,10 @@ def _read(values: Values) -> tuple[str, list[Any], list[Any]]:
     amounts = values.require(role, values.derive(role, still_open, stated, ordered, delivered))
     _check(values, amounts, ordered, role)
     return role, amounts, ordered
+
+
+def _is_weight(title: str) -> bool:
+    return bool(_WEIGHT.search(units.plain(title)))
 
 
 def _is_vague(values: Values, role: str) -> bool:
@@ -134,7 +140,7 @@ def _read_units(values: Values) -> list[Any]:
     column = table.columns.get("unit")
     amounts = {table.columns[role] for role in ORDERS.amounts if role in table.columns}
     is_settled = column is not None and (column - 1 in amounts or values.is_declared(column))
-    if not is_settled and any(_WEIGHT.search(units.plain(table.title(c))) for c in table.span):
+    if not is_settled and any(_is_weight(table.title(column)) for column in table.span):
         what = "the quantity is taken as a weight, though the unit may be that of another column"
         values.note_lines(WARNING + what, (unit in units.WEIGHT for unit in found))
     return found

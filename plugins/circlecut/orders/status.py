@@ -135,7 +135,7 @@ def read_priorities(values: Values, continued: Sequence[bool]) -> list[Any]:
 
     def priority(cell: Cell) -> int | None:
         text = show(cell)
-        number = re.match(r"(?:p|prio\w*)? ?(\d{1,9})(?![\d.,]\d)", text, re.IGNORECASE)
+        number = re.match(r"(?:p|prio\w*)? ?(\d{1,9})(?!\d|[.,]0*[1-9])", text, re.IGNORECASE)
         if any(is_one_of(part, "rush") for part in _PARTS.split(text)) or is_one_of(text, "rush"):
             return RUSH
         if number:

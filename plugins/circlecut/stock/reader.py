@@ -231,15 +231,13 @@ class _Table:
         values, table = self.values, self.values.table
 
         def may_name(column: int) -> bool:
-            cells, heading = table.cells_in(column), table.headings.get(column)
-            if heading and heading.role == "name":
-                return steel.names_a_metal(cells)
-            has_words = not all(looks_numeric(cell) for cell in cells if show(cell))
-            if values.is_harmless(column) and not (heading and heading.role == "item"):
-                return has_words and steel.names_a_metal(cells)
-            return (
-                bool(heading and heading.role == "item") or has_words or steel.names_a_metal(cells)
-            )
+            cells, heading = table.cells_in(column), values.heading(column)
+            texts = [cell for cell in cells if show(cell) and not looks_numeric(cell)]
+            if heading and heading.role == "item":
+                return True
+            if heading or values.is_harmless(column):
+                return any(steel.names_a_metal([text]) for text in texts)
+            return bool(texts) or steel.names_a_metal(cells)
 
         if values.has("material"):
             return []

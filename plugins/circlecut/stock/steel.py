@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
+from unicodedata import normalize
 
 from circlecut.stock import gauges
 from circlecut.stock.materials import material_key, qualified, split
@@ -26,6 +27,9 @@ _DITTO = {'"', "''", "〃", "ditto", "dito", "dto.", "同上", "same"}
 _QUALITY = re.compile(r"2[bdrej]|ba|hl|8k|(?:no\.? ?|#)[1-8]|h\d\d?\d?|t\d\d?\d?|1/[24] ?h(?:ard)?")
 _THICKNESS_IN_TEXT = re.compile(
     r"\d ?(?:ga|gauge)\b|\bt ?=? ?\d[.,]\d|\b\d(?:[.,]\d+)? ?(?:mm|[x*])"
+)
+_OTHER_METAL = re.compile(
+    r"copper|kupfer|cobre|cuivre|\brame\b|miedz|bakir|铜|bronz|titan|nickel|\btin|\d\dw\d{3}"
 )
 _THICKEST_TAKEN_FOR_MM = 7
 
@@ -81,7 +85,7 @@ def read_thicknesses(
         grade, qualities = split(material)
         metal = gauges.metal_of([grade, *qualities, *other_names.get(material_key(grade), ())])
         if not metal:
-            unknown = f"the metal of {material}" if material else "the metal"
+            unknown = f"the metal of {normalize('NFC', material)}" if material else "the metal"
             remedy = "give it a second name such as aluminium in [materials], or give the thickness"
             values.note(f"{WARNING}{unknown} is not known, so its gauges are steel's; {remedy}")
         thickness = gauges.gauge_mm(int(amount.number), metal or "steel")
@@ -96,8 +100,12 @@ def read_thicknesses(
         return found[0] if found else None
 
     nothing = [None] * len(materials)
-    columns = materials, values.amounts("thickness", nothing), in_size
-    found = values.derive(values.table.key[0], agreed, *columns)
+    given = values.amounts("thickness", nothing)
+    if any(isinstance(x, Amount) and x.scale.whole for x in set(given)) and not values.unit(
+        "thickness"
+    ):
+        given = values.derive("thickness", _among_gauges, given, values.cells("thickness"))
+    found = values.derive(values.table.key[0], agreed, materials, given, in_size)
     if not values.has("gauge"):
         return found
     cells, measure = values.cells("gauge"), _gauge_reader(values)
@@ -110,6 +118,12 @@ def read_thicknesses(
         )
 
     return values.derive("gauge", or_gauge, found, cells, materials)
+
+
+def _among_gauges(amount: Amount | None, cell: Cell) -> Amount | None:
+    if amount and amount.number >= _THICKEST_TAKEN_FOR_MM and not own_unit(cell):
+        raise CellError("the thickness has no unit, and may be a gauge", "Type ga or mm after it")
+    return amount
 
 
 def _gauge_reader(values: Values) -> Callable[[Cell], Amount]:
@@ -165,7 +179,10 @@ def with_shared_unit(sides: Sequence[str], fallback: str = "") -> list[str]:
 
 
 def names_a_metal(cells: Iterable[Cell]) -> bool:
-    return is_mostly(lambda cell: gauges.metal_of([show(cell)]), cells)
+    def is_a_metal(cell: Cell) -> object:
+        return gauges.metal_of([show(cell)]) or _OTHER_METAL.search(units.plain(show(cell)))
+
+    return is_mostly(is_a_metal, cells)
 
 
 def names_a_quality(cells: Iterable[Cell]) -> bool:

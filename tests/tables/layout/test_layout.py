@@ -133,6 +133,11 @@ def test_each_line_takes_its_own_material(content, text, read, stock):
     assert [line.material for line in read(text(content), stock).lines] == ["SUS304", "AL1050"]
 
 
+def test_a_forms_own_number_is_no_order_number(text, read):
+    assert read(text("Document no.: QF-12\nDia,Qty\n100,1\n")).lines[0].order == ""
+    assert read(text("Pedido: 12\nDiámetro,Cantidad\n100,1\n")).lines[0].order == "12"
+
+
 def test_a_bad_field_is_refused_once_at_its_own_cell(text, causes, stock):
     assert list(causes(text("Thickness:,thin\nDia,Qty\n100,1\n200,2\n"))) == ["B1"]
     assert list(causes(text("Dia,Qty\nSUS304\n100,1\nSUS316\n200,2\n"), stock)) == ["A4"]

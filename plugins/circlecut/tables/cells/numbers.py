@@ -24,8 +24,9 @@ _TYPED = re.compile(
     re.VERBOSE,
 )
 _FEET_AND_INCHES = re.compile(r"""(\d+) ?(?:'|ft) ?-? ?(\d+) ?(?:"|''|in)""")
-_TIMES = re.compile(r"[x*]| by |,? (?=t ?=? ?\d)")
-_SIDE_LETTER = re.compile(r"^[wl] ?=? ?(?=\d)|(?<=[\dm]) ?\(?[wlt]\)?$")
+_GAUGE = re.compile(r"^(\d+)[ -]?(?:ga|gauge|gage)\.?(?: ?\([^()]*\))?$")
+_TIMES = re.compile(r"[x*]| by |,? (?=t ?=? ?\d)|/(?= ?\d[.,]\d\d?\b)")
+_SIDE_LETTER = re.compile(r"^[wl] ?=? ?(?=\d)|(?<=[\dm]) ?\(?(?:[wlt]|thk\.?|thick)\)?$")
 _FRACTION = re.compile(r"\+?(?:(\d+)[ -])?(\d+)/(\d+)")
 _DECIMAL = {
     mark: re.compile(
@@ -123,11 +124,14 @@ def split(text: str) -> tuple[str, str] | None:
     if len(text) > _LONGEST:
         return None
     text, rate = units.split_rate(units.fold(unwrap(text)))
+    text = _GAUGE.sub(r"\1 ga", text)
     if both := _FEET_AND_INCHES.fullmatch(text):
         return str(12 * int(both[1]) + int(both[2])), "in"
     if not (typed := _TYPED.fullmatch(text)):
         return None
     unit = typed["unit"] or typed["before"] or ""
+    if unit == "-":  # Some systems put the sign last.
+        return f"-{typed['number']}", ""
     return typed["number"], rate if rate and unit in units.CURRENCIES else unit + rate
 
 

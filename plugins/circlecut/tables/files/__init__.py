@@ -11,8 +11,9 @@ from typing import TypeVar
 from circlecut.tables.cells.grid import Tab
 from circlecut.tables.errors import FileError
 from circlecut.tables.files import ods, text, web, xls, xlsb, xlsx, xml2003
-from circlecut.tables.files.encodings import LanguageOf, decode
+from circlecut.tables.files.encodings import LanguageOf, decode, may_be_korean
 from circlecut.tables.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MEGABYTE
+from circlecut.tables.log import WARNING
 
 _ZIP = b"PK\x03\x04"
 _HEAD = 4096
@@ -53,7 +54,8 @@ def read_tabs(path: Path, encoding: str | None, language_of: LanguageOf) -> list
     content, code_page = decode(data, encoding, language_of)
     tabs = _read_text(content.lstrip("\ufeff").rstrip("\x1a"), language_of)
     for tab in tabs if code_page else ():
-        tab.remarks.append(f"read as {code_page}; if names look wrong, use the setting `encoding`")
+        remark = f"read as {code_page}; if names look wrong, use the setting `encoding`"
+        tab.remarks.append(WARNING * (code_page == "GBK" and may_be_korean(data)) + remark)
     return tabs
 
 

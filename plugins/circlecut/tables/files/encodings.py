@@ -55,6 +55,12 @@ def decode(data: bytes, setting: str | None, language_of: LanguageOf) -> tuple[s
     raise FileError("the text is not UTF-8, and its code page cannot be told", _REMEDY)
 
 
+def may_be_korean(data: bytes) -> bool:
+    """Its code page uses the same bytes as the first half of the common Chinese characters."""
+    text = _try(data, "euc-kr")
+    return text is not None and not re.search(r"[^\x00-\x7f가-힣]", text)
+
+
 def _code_page_of_headers(data: bytes, language_of: LanguageOf) -> str:
     """The code page in which two headers or more are of a language that needs it, or ""."""
 

@@ -23,6 +23,7 @@ from circlecut.tables.cells.grid import (
     check_extent,
     transpose,
 )
+from circlecut.tables.cells.units import GAUGE, LENGTH, WEIGHT, fold
 from circlecut.tables.errors import FileError
 from circlecut.tables.limits import MAX_CELLS
 
@@ -32,7 +33,7 @@ PERCENT_FORMATS = {9: "0%", 10: "0.00%"}
 ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].')
-_SHOWN_UNITS = {"%", "kg", "t", "lb", "lbs", "m", "cm", "in", "inch", '"', "″", "公斤", "吨"}
+_SHOWN_UNITS = {"%", *WEIGHT, *GAUGE, *(unit for unit in LENGTH if LENGTH[unit] != 1)} - {"#"}
 
 
 class Style(NamedTuple):
@@ -64,7 +65,7 @@ def shown_unit(number_format: str) -> str:
     positive = number_format.partition(";")[0]
     if "%" in _LITERAL.sub("", positive):
         return "%"
-    literal = "".join(map("".join, _LITERAL.findall(positive))).strip().lower()
+    literal = fold("".join(map("".join, _LITERAL.findall(positive))))
     return literal if literal in _SHOWN_UNITS else ""
 
 

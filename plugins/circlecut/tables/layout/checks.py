@@ -1,16 +1,16 @@
 """Refuse what makes a table's layout unsafe to read, whatever its values are."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import takewhile
 
-from circlecut.tables.cells.grid import Tab, is_blank, show
+from circlecut.tables.cells.grid import Cell, Tab, is_blank, show
 from circlecut.tables.cells.numbers import looks_numeric
 from circlecut.tables.errors import CellError
 from circlecut.tables.layout.headings import DECLARED, Vocabulary
 from circlecut.tables.layout.tables import Table, rows_naming_a_key
 from circlecut.tables.layout.unread import is_ordinary
-from circlecut.tables.log import WARNING, Log
+from circlecut.tables.log import WARNING, Log, shorten
 
 IGNORED_TAB = "#"
 """A tab whose name begins with this is never read."""
@@ -135,7 +135,7 @@ def check_stray_lines(table: Table, rows: list[int], log: Log) -> None:
 
 def check_headerless(tab: Tab, tables: list[Table], vocabulary: Vocabulary, log: Log) -> None:
     """Refuse a tab without a table if it looks like one: skipping it could lose a day's lines."""
-    unknown = _unexplained_number_columns(tab, vocabulary)
+    unknown = _number_columns(tab, vocabulary.heading)
     remedy = "Correct the header, or name it in the setting `columns` or `aliases`"
     if tables:
         remedy += f"; {_IGNORE_IT}"
@@ -145,10 +145,11 @@ def check_headerless(tab: Tab, tables: list[Table], vocabulary: Vocabulary, log:
         found = [role for role in key if role in named and _holds_numbers(tab, named[role], row)]
         if len(found) == 1 and len(key) > 1 and (unknown or not tables):
             (missing,) = set(key) - set(found)
-            error = CellError(f"there is a {found[0]} column but no {missing} column", remedy)
             if tables or not log.has_findings:
-                log.refuse(tab, (row, named[found[0]]), error)
                 suggest_columns(tab, [missing], vocabulary, log)
+                likely = (f' (perhaps "{shorten(x)}")' for x, role in log.unmapped.items() if role)
+                cause = f"there is a {found[0]} column but no {missing} column{next(likely, '')}"
+                log.refuse(tab, (row, named[found[0]]), CellError(cause, remedy))
             return
     if any({table.columns[role] for role in table.key} <= unknown for table in tables):
         cause = f"the tab looks like {vocabulary.schema.noun} lines, but has no known header"
@@ -157,24 +158,26 @@ def check_headerless(tab: Tab, tables: list[Table], vocabulary: Vocabulary, log:
 
 def suggest_columns(tab: Tab, roles: Iterable[str], vocabulary: Vocabulary, log: Log) -> None:
     """Offer the unknown columns of numbers for the roles that are missing, from left to right."""
-    missing = iter(roles)
-    for column in sorted(_unexplained_number_columns(tab, vocabulary)):
+    missing, found = iter(roles), []
+    for column in sorted(_number_columns(tab, vocabulary.role)):
         above = takewhile(lambda cell: not looks_numeric(cell), tab.columns[column])
-        if (titles := [*filter(None, map(show, above))]) and not is_ordinary(titles[-1]):
-            log.unmapped[" ".join(titles[-1].split())] = next(missing, "")
+        if titles := [*filter(None, map(show, above))]:
+            found.append(" ".join(titles[-1].split()))
+    for title in [title for title in found if not is_ordinary(title)] or found[:1]:
+        log.unmapped[title] = next(missing, "")
 
 
 def _holds_numbers(tab: Tab, column: int, header: int) -> bool:
     return any(map(looks_numeric, tab.columns[column][header + 1 : header + _SAMPLE_ROWS]))
 
 
-def _unexplained_number_columns(tab: Tab, vocabulary: Vocabulary) -> set[int]:
+def _number_columns(tab: Tab, is_known: Callable[[Cell], object]) -> set[int]:
     """The columns that are mostly numbers, under no header that is known."""
     columns = set()
     for column, cells in enumerate(tab.columns):
         filled = [cell for cell in cells[:_SAMPLE_ROWS] if not is_blank(cell)]
         first = next((index for index, cell in enumerate(filled) if looks_numeric(cell)), None)
-        if first is None or any(map(vocabulary.heading, filled[max(first - 2, 0) : first])):
+        if first is None or any(map(is_known, filled[max(first - 2, 0) : first])):
             continue
         if 2 * sum(map(looks_numeric, filled[first:])) > len(filled) - first:
             columns.add(column)

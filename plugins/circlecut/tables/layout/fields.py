@@ -10,7 +10,7 @@ from circlecut.tables.cells.grid import Cell, Tab, show
 from circlecut.tables.cells.numbers import split
 from circlecut.tables.layout.headings import Heading, Vocabulary, bare_unit
 from circlecut.tables.layout.tables import Table
-from circlecut.tables.names import words
+from circlecut.tables.names import FURTHER, words
 
 _LENGTHS = "|".join(re.escape(unit) for unit in units.LENGTH if unit.isalpha())
 _MEASURED = "|".join(words("measured"))
@@ -116,6 +116,8 @@ def _label(text: str, vocabulary: Vocabulary) -> Heading | None:
     heading = vocabulary.heading(text)
     if not heading or heading.role not in vocabulary.schema.fields:
         return None
+    if heading.rank >= FURTHER and heading.language in ("en", "de", "zh"):
+        return None  # On a form, "Document no." is the form's own number.
     has_value = bool(_COLON.search(text.rstrip(" :：")))
     return None if has_value or (heading.weak and not _COLON.search(text)) else heading
 

@@ -126,8 +126,14 @@ class Vocabulary:
             return None
         translated = self._lookup(unit)
         is_remark = (translated and translated.role == heading.role) or not _FILLER.sub("", unit)
-        if unit[:1] == "/" and heading.role != OTHER and heading.role not in self.schema.scales:
-            return heading if is_remark else None
+        if (
+            unit[:1] == "/"
+            and heading.role != OTHER
+            and not self._takes(Heading(heading.role, "/kg"))
+        ):
+            is_a_rate = heading.role in self.schema.scales and unit[1:] in _UNITS
+            if not is_a_rate:  # As in "Product/Name".
+                return heading if is_remark else None
         with_unit = heading._replace(unit=unit)
         return heading if is_remark and not self._takes(with_unit) else with_unit
 

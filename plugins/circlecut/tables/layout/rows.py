@@ -29,7 +29,7 @@ _GARBLED_NUMBER = re.compile(
 )
 _LONGEST_NUMBER = 16
 _UNCLEAR_TOTAL = CellError(
-    "the row may be a total or an order", "Delete it if it is a total, or reword this cell"
+    "the row may be a total or a line", "Delete it if it is a total, or reword this cell"
 )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from circlecut.tables.cells import dates
 from circlecut.tables.cells.grid import Cell, Tab, address, show
 from circlecut.tables.cells.numbers import is_mostly, looks_numeric
-from circlecut.tables.cells.units import plain
+from circlecut.tables.cells.units import fold, plain, split_rate
 from circlecut.tables.layout.headings import DECLARED, OTHER, Heading, Vocabulary, bare_unit
 from circlecut.tables.log import shorten
 from circlecut.tables.names import FURTHER
@@ -211,9 +211,13 @@ def _take_units_below(table: Table) -> None:
     if row == table.end or any(table.holds_number(table.cell(role, row)) for role in table.key):
         return
     for column, heading in table.headings.items():
-        unit = bare_unit(table.tab.columns[column][row])
-        if unit and heading.role in table.schema.scales:
-            table.headings[column] = heading._replace(unit=unit)
+        cell = table.tab.columns[column][row]
+        if scale := table.schema.scales.get(heading.role):
+            rate = split_rate(fold(show(cell)))[1]
+            unit = bare_unit(cell) or rate * bool(scale.taking(rate))
+        if scale and unit:
+            is_said = heading.unit.startswith("/")
+            table.headings[column] = heading if is_said else heading._replace(unit=unit)
             table.headers.add(row)
 
 

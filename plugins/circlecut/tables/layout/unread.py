@@ -1,5 +1,6 @@
 """A column is read, known to be harmless, or named to the planner."""
 
+import re
 from collections.abc import Callable, Collection
 
 from circlecut.tables.cells import units
@@ -12,7 +13,8 @@ from circlecut.tables.names import any_of, key, names, words
 
 _NAMES = {key(name.text) for name in names(OTHER)}
 _ORDINARY = any_of({name.text for name in names("ordinary")})
-_MONEY = any_of(words("money") | {*units.CURRENCIES, "%"})
+_MONEY = any_of(words("money") | {*units.CURRENCIES})
+_NUMBERED = re.compile(r"\w.*(?:\b(?:no|nr|num|number)\W*|#)$")
 _AMOUNT = any_of(words("amounts"))
 _REMEDY = "map or ignore it in the settings, as `circlecut check` shows"
 
@@ -22,7 +24,7 @@ def is_ordinary(title: str) -> bool:
     text = units.plain(title)
     if key(text) in _NAMES or _MONEY.search(text):
         return True
-    return bool(_ORDINARY.search(text)) and not _AMOUNT.search(text)
+    return bool(_ORDINARY.search(text) or _NUMBERED.search(text)) and not _AMOUNT.search(text)
 
 
 def title_of(table: Table, column: int) -> str:

@@ -20,7 +20,7 @@ from circlecut.tables.errors import CellError
 from circlecut.tables.layout import unread
 from circlecut.tables.layout.checks import check_struck
 from circlecut.tables.layout.fields import Field, field_at, fields_for, unit_role
-from circlecut.tables.layout.headings import DECLARED, Vocabulary
+from circlecut.tables.layout.headings import DECLARED, Heading, Vocabulary
 from circlecut.tables.layout.tables import Table
 from circlecut.tables.log import Log, shorten
 from circlecut.tables.values.conventions import Conventions
@@ -216,10 +216,13 @@ class Values:
     def is_harmless(self, column: int) -> bool:
         return unread.is_harmless(self.table, column, self._vocabulary)
 
+    def heading(self, column: int) -> Heading | None:
+        """What a column's header says, whether or not its cells bear that out."""
+        return self._vocabulary.heading(unread.title_of(self.table, column))
+
     def is_declared(self, column: int) -> bool:
         """Whether the plant has mapped or ignored the column."""
-        heading = self._vocabulary.heading(unread.title_of(self.table, column))
-        return bool(heading and heading.rank == DECLARED)
+        return bool((heading := self.heading(column)) and heading.rank == DECLARED)
 
     def close(self, is_suspect: Callable[[int], object]) -> TableColumns:
         """Say which columns were read, and flag the suspects among the others."""
