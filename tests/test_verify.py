@@ -54,7 +54,7 @@ def test_the_plan_passes_also_at_its_limits():
         (small(outline=box(-10, 0, 200, 200)), "lies off the sheet"),
         (small(outline=((0, 0), (200, 0), (100, 20), (200, 200), (0, 200))), "not a convex"),
         (small(centres=((49.9, 50), *SMALL.centres[1:])), "less than 4 mm from its edge"),
-        (small(centres=((math.nan, 50), *SMALL.centres[1:])), "from its edge"),
+        (small(centres=((math.nan, 50), *SMALL.centres[1:])), "no number"),
         (small(centres=((50.1, 50), *SMALL.centres[1:])), "less than 8 mm apart"),
         (small(centres=(*SMALL.centres, (50, 50))), "less than 8 mm apart"),
         (small(centres=()), "holds no disc"),

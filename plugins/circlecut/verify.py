@@ -6,8 +6,9 @@ It shares no code with the pattern generators, so that one mistake cannot hide i
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise, product
-from typing import NamedTuple
 
 from circlecut.model import Blank, Pattern, Plan, Point, Sheet, ShopRules, Strip
 
@@ -18,10 +19,16 @@ TOLERANCE = 2e-3
 Polygon = list[complex]
 
 
-class _Piece(NamedTuple):
+@dataclass(frozen=True)
+class _Piece:
     corners: Polygon
     stage: int = 0
     direction: complex | None = None
+
+    @cached_property
+    def box(self) -> tuple[complex, complex]:
+        xs, ys = [c.real for c in self.corners], [c.imag for c in self.corners]
+        return complex(min(xs), min(ys)), complex(max(xs), max(ys))
 
 
 class _FaultError(Exception):
@@ -64,6 +71,9 @@ def _judge(pattern: Pattern, blanks: Mapping[str, Blank], rules: ShopRules) -> I
             yield f"is {length:g} mm long, but {coil} is cut to {shortest:g} to {longest:g} mm"
         if abs(width - coil.width) > TOLERANCE:
             yield f"is {width:g} mm wide, but is cut from {coil}"
+    groups = [*pattern.cuts, *pattern.offcuts, *((*s.outline, *s.centres) for s in pattern.strips)]
+    if not all(math.isfinite(mm) for group in groups for point in group for mm in point):
+        raise _FaultError("has a coordinate that is no number")
     pieces = [_Piece(_rectangle(0, length, width))]
     usable = _rectangle(trim, length, width)
     for number, cut in enumerate(pattern.cuts, 1):
@@ -82,7 +92,8 @@ def _judge(pattern: Pattern, blanks: Mapping[str, Blank], rules: ShopRules) -> I
         outline = _anticlockwise(_points(points))
         if _area(outline) < TOLERANCE or not _holds(outline, outline):
             raise _FaultError(f"{name} is not a convex polygon")
-        home = next((i for i, piece in enumerate(pieces) if _holds(piece.corners, outline)), None)
+        around = _around(pieces, sum(outline) / len(outline))
+        home = next((i for i, piece in around if _holds(piece.corners, outline)), None)
         if home is None:
             raise _FaultError(f"{name} is cut through, or lies off the sheet")
         if (owner := owners.setdefault(home, name)) != name:
@@ -114,7 +125,7 @@ def _replay(
         allowed = "neither straight nor at 60° to an edge" if rules.angled_cuts else "not straight"
         raise _FaultError(f"is {allowed}")
 
-    for index, piece in enumerate(pieces):
+    for index, piece in _around(pieces, (start + end) / 2):
         if all(abs(_depth(piece.corners, point)) <= TOLERANCE for point in (start, end)):
             halves = [_left_of(piece.corners, start, side * direction) for side in (1, -1)]
             if all(halves):
@@ -129,10 +140,18 @@ def _replay(
     )
     if not on_trim_line:
         turned = piece.direction is None or abs((direction / piece.direction).imag) > 0.1
-        piece = piece._replace(stage=piece.stage + turned, direction=direction)
+        piece = replace(piece, stage=piece.stage + turned, direction=direction)
     if piece.stage > (rules.max_stages or math.inf):
         raise _FaultError(f"begins stage {piece.stage}, more than max_stages")
-    pieces += [piece._replace(corners=half) for half in halves]
+    pieces += [replace(piece, corners=half) for half in halves]
+
+
+def _around(pieces: list[_Piece], point: complex) -> Iterator[tuple[int, _Piece]]:
+    """The pieces that may hold a point, with their places: those whose bounding box does."""
+    for index, piece in enumerate(pieces):
+        low, high = piece.box
+        if low.real <= point.real <= high.real and low.imag <= point.imag <= high.imag:
+            yield index, piece
 
 
 def _judge_strip(
@@ -143,7 +162,7 @@ def _judge_strip(
     if not centres:
         yield "holds no disc"
         return
-    if not all(_depth(outline, c) >= blank.diameter / 2 + margin - TOLERANCE for c in centres):
+    if not _depth(outline, *centres) >= blank.diameter / 2 + margin - TOLERANCE:
         yield f"has a disc less than {margin:g} mm from its edge"
         return
     spacing = blank.diameter + blank.allowance
@@ -211,13 +230,13 @@ def _offset(point: complex, a: complex, b: complex) -> float:
     return ((point - a) / (b - a)).imag * abs(b - a)
 
 
-def _depth(polygon: Polygon, point: complex) -> float:
-    """How far inside a point lies; negative if it is outside."""
-    return min((_offset(point, a, b) for a, b in _edges(polygon)), default=-math.inf)
+def _depth(polygon: Polygon, *points: complex) -> float:
+    """How far inside the outermost of the points lies; negative if it is outside."""
+    return min((_offset(p, a, b) for a, b in _edges(polygon) for p in points), default=-math.inf)
 
 
 def _holds(polygon: Polygon, points: Polygon) -> bool:
-    return all(_depth(polygon, point) >= -TOLERANCE for point in points)
+    return _depth(polygon, *points) >= -TOLERANCE
 
 
 def _area(polygon: Polygon) -> float:

@@ -1,9 +1,16 @@
-"""The cutting-stock solver. Importing it is cheap: numba and HiGHS load with the first solve."""
+"""The cutting-stock solver. Importing it is cheap: its libraries load with the first solve."""
 
 from collections.abc import Callable
 from typing import get_args
 
 from circlecut.model import Method, Problem, ProblemError, Result, Rounding
+
+
+def compile_kernels(progress: Callable[[str], None] = lambda _news: None) -> None:
+    """Compile the pattern search now, so that the first solve need not."""
+    from circlecut.patterns import methods
+
+    methods.compile_kernels(progress)
 
 
 def solve(
@@ -17,14 +24,18 @@ def solve(
     keep_leftovers: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Result:
-    """Find a verified plan that meets the demand at the least cost in sheets.
+    """Find a verified plan that meets the demand at the least cost.
+
+    With an hourly rate and priced steel that is the cost of steel and work together. Otherwise it
+    is the cost of steel, and among such plans the one with the least work is sought.
 
     :param method: "best" searches guillotine trees of straight and 60° cuts, "paper" the
         three-segment patterns of Chen et al., and "t-shape" those with one dividing cut.
-    :param rounding: "up" rounds the LP's counts upward; "trim" then wins surplus sheets back.
+    :param rounding: "up" rounds the LP's counts upward; "trim" wins surplus sheets back, saves
+        set-ups, and fills the sheets with discs that are due later.
     :param time_limit: seconds after which the best plan so far is returned. Unless it is hit, the
         same problem gives the same plan.
-    :param punch_surplus: if false, discs beyond the demand are left out of the patterns.
+    :param punch_surplus: if false, discs that nobody wants yet are left out of the patterns.
     :param min_offcut: the shortest side, in mm, of a leftover rectangle that is worth keeping.
     :param keep_leftovers: if true, the plan values the offcuts and surplus discs that it leaves.
     :param progress: called now and then with a line of news.

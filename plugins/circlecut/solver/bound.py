@@ -17,7 +17,10 @@ _MOST_MIXES = 1_000_000
 
 
 class Bounds:
-    """Bounds on the true cost, in which free sheets count for nothing."""
+    """Bounds on the true cost, in which free sheets count for nothing.
+
+    If plans can only differ in cost by whole sheets of one price, that price is the `step`.
+    """
 
     def __init__(self, columns: Columns, prices: Prices, stock: Floats) -> None:
         self._prices, self._stock = prices, stock
@@ -27,11 +30,8 @@ class Bounds:
         coils = any(size.coil for size, paid in zip(columns.sizes, self._paid, strict=True) if paid)
         self._stepwise = not coils and not prices.second and self._paid.any()
         self._tokens = prices.tokens(stock)
-
-    @property
-    def coarse(self) -> bool:
-        """Whether plans cost the same, or differ by a whole sheet."""
-        return bool(self._stepwise) and len(set(self._prices.steel[self._paid])) == 1
+        kinds = set(prices.steel[self._paid].tolist())
+        self.step = kinds.pop() if self._stepwise and len(kinds) == 1 else 0.0
 
     def farley(self, cost: float, excess: Floats) -> float:
         """From an LP's cost, and the most by which a pattern of each size beats its own."""
@@ -39,9 +39,13 @@ class Bounds:
         ratio = 1 + (excess / self._cheapest)[self._paid].max(initial=0)
         return float((cost - excess[free] @ self._stock[free]) / ratio)
 
+    def true(self, cost: float) -> float:
+        """The least that is really paid of a cost that may include tokens."""
+        return max(cost - self._tokens, 0)
+
     def whole(self, cost: float) -> float:
-        """The least true cost of a plan, if the LP's is this much."""
-        cost = max(cost - self._tokens, 0)
+        """The least true cost of a plan in whole sheets, if the LP's is this much."""
+        cost = self.true(cost)
         if not self._stepwise:
             return cost
         return whole_sheet_bound(cost, self._prices.steel[self._paid], self._stock[self._paid])

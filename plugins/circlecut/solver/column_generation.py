@@ -1,78 +1,135 @@
-"""Column generation: price patterns with the LP's duals until none is worth more than it costs."""
+"""Column generation: price patterns with the LP's duals until none is worth more than it costs.
+
+A generator is only asked when the cheaper ones have failed. With many blanks the duals swing
+widely from round to round, so patterns are priced with a running mean of them (Wentges).
+"""
 
 from collections.abc import Callable, Sequence
 
-from circlecut.patterns.generator import Generator, TooCostlyError
+import numpy as np
+
+from circlecut.patterns.generator import Floats, Generator, TooCostlyError
+from circlecut.patterns.methods import Generators
 from circlecut.solver.bound import Bounds
 from circlecut.solver.clock import Clock
-from circlecut.solver.master import Master, Relaxation
+from circlecut.solver.master import GAIN, Master, Relaxation
 from circlecut.solver.pricing import Pricer
 
-GAIN = 1e-6
 _COLUMNS_PER_ROUND = 40
+_INERTIA = 0.85
+_FEW_BLANKS = 15
+"""The mean keeps so much of its past, less and less down to this many blanks."""
+
+_DEEP_GAIN = 0.0005
+"""About the most by which the deep generators lower an LP."""
+
+_ROOM = 0.25
+"""The share of a sheet that rounding needs between the LP and the whole sheets above it."""
+
+_SLIGHT_SHARE = 0.01
+_SLIGHT_SHEETS = 0.02
+"""Gains that are not worth another call: this share of what would save a whole sheet, or, where
+sheets differ in cost, so many sheets in each 200."""
 
 
 class ColumnGeneration:
-    """`lp` is the LP's solution so far. `bound` holds for every pattern that `prover` can find."""
+    """`lp` is the LP's solution so far. `bound`, once there is one, holds for the whole family."""
 
     def __init__(
         self,
         master: Master,
         bounds: Bounds,
-        prover: Generator | None,
-        report: Callable[[Relaxation], None],
+        generators: Generators,
+        report: Callable[[Relaxation], None] = lambda _lp: None,
     ) -> None:
         self.master, self.lp = master, master.settled()
         self.bound: float | None = None
-        self._bounds, self._prover, self._report = bounds, prover, report
+        self._bounds, self._generators, self._report = bounds, generators, report
         self._pricer = Pricer(master.columns, master.tariff, master.need.stock)
+        self._mean: Floats | None = None
         self._spent: list[Generator] = []
 
+    def estimate(self, clock: Clock) -> None:
+        """Ask only the quick generators."""
+        self._run(clock, (), fully=False)
+
+    def decide(self, clock: Clock) -> None:
+        """Go on until no pattern that is still to be found could save a whole sheet."""
+        self._run(clock, self._generators.slow, fully=False)
+        self._dig(clock)
+
+    def converge(self, clock: Clock) -> None:
+        """Go on until no pattern pays."""
+        self._run(clock, self._generators.slow, fully=True)
+        self._dig(clock)
+
+    def _dig(self, clock: Clock) -> None:
+        cost, whole = self.lp.cost, self._bounds.whole
+        if self._bounds.step and whole(cost * (1 - _DEEP_GAIN)) < whole(cost):
+            self._run(clock, self._generators.deep, fully=True)
+
     @property
-    def decided(self) -> bool:
-        """Whether no pattern still to be found could save a whole sheet."""
-        return (
-            self.bound is not None
-            and self._bounds.whole(self.bound) >= self._bounds.whole(self.lp.cost) - GAIN
-        )
+    def _decided(self) -> bool:
+        """Whether the bound and the LP come to the same whole sheets, with room for rounding."""
+        if self.bound is None:
+            return False
+        room = min(_ROOM * self._bounds.step, self.lp.cost - self.bound)
+        return self._bounds.true(self.lp.cost) + room <= self._bounds.whole(self.bound) + GAIN
 
-    def run(
-        self,
-        clock: Clock,
-        quick: Sequence[Generator],
-        slow: Sequence[Generator] = (),
-        least_gain: float = 0.0,
-        until_decided: bool = False,
-    ) -> None:
-        """Ask each generator only when those before it have failed to gain so much.
+    def _least_gain(self, generator: Generator) -> float:
+        """A generator that gains less than this is not asked again."""
+        cost, step = self.lp.cost, self._bounds.step
+        if not step:
+            return _SLIGHT_SHEETS * max(1, cost / 200)
+        proving = generator is self._generators.slow[-1]
+        return 0 if proving else _SLIGHT_SHARE * (cost - self._bounds.whole(cost) + step)
 
-        The quick ones always come first; of the slow ones, the last to succeed does.
-        """
-        ring, todo = [*slow], [*quick, *slow]
-        while todo and not (until_decided and self.decided) and not clock.expired():
-            generator, before = todo.pop(0), self.lp.cost
-            if generator in self._spent or not self._price(generator):
+    def _run(self, clock: Clock, slow: Sequence[Generator], *, fully: bool) -> None:
+        """The quick generators always come first; of the slow ones, the last to succeed does."""
+        cheapest, *quick = self._generators.quick
+        ring, todo = [*slow], [cheapest, *quick, *slow]
+        while todo and (fully or not self._decided) and not clock.expired():
+            generator, cost = todo.pop(0), self.lp.cost
+            least = 0 if fully else self._least_gain(generator)
+            if not self._price(generator):
                 continue
-            self.lp = self.master.settled()
-            self._report(self.lp)
-            if generator in ring:
-                if before - self.lp.cost < least_gain - GAIN:
-                    continue
-                ring = ring[ring.index(generator) :] + ring[: ring.index(generator)]
-            todo = [*quick, *ring]
+            while not clock.expired() and self._price(cheapest):
+                pass
+            if generator is not cheapest and cost - self.lp.cost >= least - GAIN:
+                if generator in ring:
+                    ring = ring[ring.index(generator) :] + ring[: ring.index(generator)]
+                todo = [*quick, *ring]
 
     def _price(self, generator: Generator) -> bool:
         """Add columns, and tell whether a new one pays."""
-        master, lp = self.master, self.lp
-        needs = master.need.wanted if master.limited else None
+        lp = self.lp
+        duals = np.concatenate([lp.values, lp.rents])
+        inertia = _INERTIA * (1 - _FEW_BLANKS / len(lp.values))
+        points = [duals]
+        if self._mean is not None and inertia > 0 and lp.short < GAIN:
+            points.insert(0, duals + inertia * (self._mean - duals))
+        for self._mean in points:
+            new = self.master.include(self._ask(generator, *np.split(self._mean, [len(lp.values)])))
+            if new and self.master.gains(lp, new).max() > GAIN:
+                self.lp = self.master.settled()
+                self._report(self.lp)
+                return True
+        return False
+
+    def _ask(self, generator: Generator, values: Floats, rents: Floats) -> list[int]:
+        need = self.master.need
+        if generator in self._spent:
+            return []
+        needs = need.wanted if self.master.limited else None
+        most = max(_COLUMNS_PER_ROUND, len(values) // 3)
         try:
-            found = self._pricer.paying(generator, lp.values, lp.rents, needs, _COLUMNS_PER_ROUND)
+            found = self._pricer.paying(generator, values, rents, needs, most)
         except TooCostlyError:
             self._spent.append(generator)
-            return False
-        if generator is self._prover and lp.short < GAIN:
-            self.bound = max(self.bound or 0, self._bounds.farley(lp.cost, found.excess))
-            if found.excess.max() < GAIN:  # for good, since more columns only lower the LP's value
+            return []
+        if generator is self._generators.slow[-1] and needs is None and self.lp.short < GAIN:
+            worth = values @ need.demand - rents[rents > 0] @ need.stock[rents > 0]
+            self.bound = max(self.bound or 0, self._bounds.farley(float(worth), found.excess))
+            if self.bound > self.lp.cost - GAIN:  # for good: more columns only lower the LP
                 self._spent.append(generator)
-        new = master.include(found.columns)
-        return bool(new) and master.gains(lp, new).max() > GAIN
+        return found.columns

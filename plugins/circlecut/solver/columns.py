@@ -84,7 +84,12 @@ class Columns:
     def discs(self, members: Members) -> Ints:
         """A row for each of these columns."""
         matrix, members = self._matrix(), np.asarray(members, np.int64)
-        return np.asarray(matrix[members].toarray())
+        rows = np.zeros((len(members), matrix.shape[1]), np.int64)
+        starts = matrix.indptr[members]
+        sizes = matrix.indptr[members + 1] - starts
+        at = np.repeat(starts - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())
+        rows[np.repeat(np.arange(len(members)), sizes), matrix.indices[at]] = matrix.data[at]
+        return rows
 
     def worths(self, values: Floats, wanted: Ints) -> Floats:
         """The value of each column's wanted discs."""

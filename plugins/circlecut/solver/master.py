@@ -9,7 +9,7 @@ A set-up is not linear, so its cost is spread over the longest run that the patt
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 
 import highspy
@@ -20,6 +20,13 @@ from circlecut.solver.clock import Clock
 from circlecut.solver.columns import Columns, Counts
 from circlecut.solver.need import Need
 from circlecut.solver.tariff import Tariff
+
+_DUAL = 1
+_PRIMAL = 4
+"""HiGHS's simplex methods. New columns keep a basis primal feasible, and new bounds dual."""
+
+GAIN = 1e-6
+"""Costs that differ by less, in sheets, are the same."""
 
 WHOLE = 1e-6
 """A count this near to a whole number is that number: 12.0000001 sheets are 12."""
@@ -57,7 +64,8 @@ class Relaxation:
 class Master:
     """With `limited`, a pattern's discs count only as far as they are wanted, as in whole sheets.
 
-    `members` are the columns in the model, and `costs` what it takes each to cost.
+    `members` are the columns in the model, and `costs` what it takes each to cost. Those in
+    `set_up` are in the plan already, so cutting more of them costs no second set-up.
     """
 
     def __init__(
@@ -68,9 +76,11 @@ class Master:
         members: Iterable[int],
         *,
         limited: bool = True,
+        set_up: Container[int] = (),
     ) -> None:
         self.columns, self.tariff, self.need, self.limited = columns, tariff, need, limited
         self.members: list[int] = []
+        self._set_up = set_up
         self.costs: Floats = np.zeros(0)
         self._place: dict[int, int] = {}
         (self._blanks,) = need.wanted.nonzero()
@@ -98,15 +108,22 @@ class Master:
             wanted = self.need.wanted[self._blanks]
             draws = np.zeros((len(new), len(self.need.stock)))
             draws[range(len(new)), facts["size"]] = facts["draw"]
-            entries = np.hstack([np.minimum(discs, wanted) if self.limited else discs, draws])
+            entries = np.hstack(
+                [np.minimum(discs, wanted) if self.limited else discs, draws]
+            ).astype(float)
             costs = self.tariff.running(facts)
             if self.tariff.set_ups:
                 runs = np.where(discs, np.ceil(wanted / np.maximum(discs, 1)), np.inf)
                 runs = np.minimum(runs.min(axis=1, initial=np.inf), self.on_hand(new))
-                costs += self.tariff.set_up(facts) / np.maximum(runs, 1)
+                costs += self.set_ups(new) / np.maximum(runs, 1)
             self.costs = np.append(self.costs, costs)
             self._add_variables(costs, np.where(self.on_hand(new), np.inf, 0.0), entries)
         return new
+
+    def set_ups(self, members: list[int]) -> Floats:
+        """What it costs to set each of these columns up, unless that is paid for."""
+        due = [member not in self._set_up for member in members]
+        return self.tariff.set_up(self.columns.facts[members]) * due
 
     def on_hand(self, members: list[int] | Ints) -> Floats:
         """How many sheets of each of these columns the stock would yield."""
@@ -122,7 +139,7 @@ class Master:
 
     def relax(self) -> Relaxation:
         """Solve the LP, starting from the last basis."""
-        cost = self._solve()
+        cost = self._solve(_PRIMAL)
         solution = self._highs.getSolution()
         variables, duals = np.array(solution.col_value), np.array(solution.row_dual)
         x, values = variables[self._first :], np.zeros(len(self.need.wanted))
@@ -150,7 +167,7 @@ class Master:
         """What the LP would cost, apart from these sheets, if a member were cut so often."""
         place = self._place[column]
         self._highs.changeColBounds(self._first + place, count, np.inf)
-        cost = self._solve()
+        cost = self._solve(_DUAL)
         self._highs.changeColBounds(self._first + place, 0, np.inf)
         return cost - count * float(self.costs[place])
 
@@ -182,7 +199,8 @@ class Master:
     def _variables(self) -> np.typing.NDArray[np.int32]:
         return np.arange(self._first, self._first + len(self.members), dtype=np.int32)
 
-    def _solve(self) -> float:
+    def _solve(self, simplex: int) -> float:
+        self._highs.setOptionValue("simplex_strategy", simplex)
         solved = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty
         for _attempt in "from the last basis", "afresh":
             self._highs.run()

@@ -1,6 +1,7 @@
 """Asks the generators for patterns, in the terms of a tariff and of the stock that is left."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,12 +9,14 @@ import numpy as np
 
 from circlecut.model import ProblemError, Sheet
 from circlecut.patterns.generator import Candidate, Floats, Generator, Ints, Request, Size
-from circlecut.patterns.methods import Generators
 from circlecut.solver.columns import Columns
 from circlecut.solver.tariff import Tariff
 
 _NEAR = 0.005
 """Patterns that fall short by less are kept too: many will pay under the next duals."""
+
+_KEEN = 2
+"""Discs that must be held are worth so many times their value, to outweigh length and work."""
 
 _FEWEST_PER_SIZE = 2
 
@@ -43,7 +46,9 @@ class Pricer:
         """Patterns whose discs are worth their cost, if cut `run` times for one set-up."""
         fixed, charges = self.tariff.charges(run)
         owners, sizes = self._sizes(self.tariff.steel + rents, fixed)
-        lowered = [s._replace(floor=s.floor - _NEAR * _cost(s, s.sheet.length)) for s in sizes]
+        lowered = [
+            s._replace(floor=s.floor - _NEAR * (s.floor + s.per_mm * s.sheet.length)) for s in sizes
+        ]
         most = max(most // max(len(sizes), 1), _FEWEST_PER_SIZE)
         candidates = generator(Request(lowered, values, charges, most, needs)) if sizes else []
         excess = np.zeros(len(self.stock))
@@ -59,7 +64,7 @@ class Pricer:
         owners, sizes = self._sizes(self.tariff.steel, 0)
         sizes = [size._replace(floor=0) for size in sizes]
         most = max(most // max(len(sizes), 1), 1)
-        request = Request(sizes, values, self.tariff.charges(run)[1], most, needs)
+        request = Request(sizes, values * _KEEN, self.tariff.charges(run)[1], most, needs)
         return self._add(owners, generator(request) if sizes else [])
 
     def _sizes(self, prices: Floats, fixed: float) -> tuple[list[int], list[Size]]:
@@ -97,20 +102,20 @@ class Pricer:
         return [column for column in added if column is not None]
 
 
-def _cost(size: Size, length: float) -> float:
-    return size.floor + size.per_mm * length
-
-
-def seed(columns: Columns, generators: Generators) -> None:
+def seed(columns: Columns, starters: Sequence[Generator]) -> None:
     """Give each blank a pattern of its own on every size that can yield it."""
-    problem = columns.problem
+    problem, rules = columns.problem, columns.problem.rules
+    most = 40 if rules.blade_length or rules.max_stages else 1  # these may forbid the best
     for blank, values in zip(problem.blanks, np.eye(len(problem.blanks)), strict=True):
         known = len(columns)
-        for index, size in enumerate(columns.sizes):
-            if not problem.rules.obstacle(blank, size):
-                request = Request([Size(size)], values, most=40)
-                for candidate in (c for starter in generators.starters for c in starter(request)):
-                    if columns.add(index, candidate) is not None:
-                        break
+        bare = [k for k, size in enumerate(columns.sizes) if not rules.obstacle(blank, size)]
+        for starter in starters:
+            sizes = [Size(columns.sizes[index]) for index in bare]
+            served = set()
+            for candidate in starter(Request(sizes, values, most=most)) if bare else ():
+                index = bare[candidate.size]
+                if index not in served and columns.add(index, candidate) is not None:
+                    served.add(index)
+            bare = [index for index in bare if index not in served]
         if len(columns) == known:
-            raise ProblemError(f"blank {blank.id} cannot be cut under all of {problem.rules}")
+            raise ProblemError(f"blank {blank.id} cannot be cut under all of {rules}")

@@ -1,38 +1,40 @@
 """Makes the most of the steel that a plan takes: less work, and then more in the same sheets.
 
-Both run the beam search under a tariff of their own: over the whole plan, and then over a few of
-its patterns at a time.
+Each aim is a tariff that steers the search, and a judge that picks among the plans found.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import numpy as np
 
-from circlecut.patterns.generator import Floats, Generator
-from circlecut.solver.beam import Beam, Rank
+from circlecut.patterns.generator import Floats, Generator, Ints, TooCostlyError
+from circlecut.solver.beam import Rank
 from circlecut.solver.clock import Clock
-from circlecut.solver.column_generation import GAIN
 from circlecut.solver.columns import Columns, Counts
+from circlecut.solver.improve import Improver
 from circlecut.solver.master import Relaxation
 from circlecut.solver.need import Need
+from circlecut.solver.pricing import Pricer
+from circlecut.solver.remainder import Remainders, disc_values
 from circlecut.solver.tariff import Prices, Tariff
 
-_DECAY = 0.05
-_FBUDGET = 15
-_WW = 1
 _SECOND = 4e6 / 3600
 """Where work has no price, it is weighed as if an hour cost as much as 4 m² of steel."""
 
-_MU = 0.5
-_WIDTH = 3
-_BUDGET = 15
-_FILL_WIDTH = 3
-_OFFCUT = 0.4
-_SPARE = 0.3
-_FILLWORK = 0.1
+_YIELD = 0.75
+"""A disc is worth the steel that it would take at this utilisation."""
+
+# What things are worth, as shares of the price of as much new steel.
+_SUNK = 0.2  # steel that is cut anyway: enough to save some room for the last sheets
+_OFFCUT_LISTED = 0.1
+_OFFCUT_KEPT = 0.4
+_SPARE_DISC = 0.3
+_LATEST = 0.95  # a disc that is due last, against one that is due first
+
+_FILLING_WORK = 0.1
+"""While sheets are filled, work that has no price weighs only this share."""
 
 
 @dataclass(frozen=True)
@@ -41,62 +43,80 @@ class Refiner:
     prices: Prices
     need: Need
     lp: Relaxation
-    values: Floats
-    generators: Sequence[Generator]
+    generator: Generator
 
     def least_work(self, counts: Counts, clock: Clock) -> Counts:
         """With a rate, lower steel and work together. Without, lower the work on no more steel."""
         columns, prices, work = self.columns, self.prices, self.columns.problem.work
         true = Tariff(prices.steel, work, prices.second or 0, set_ups=True)
-        second = prices.second or _SECOND * prices.area
-        steel = prices.steel * _MU
-        if not prices.second:
-            steel = np.where(prices.free, self._by_area * _MU / 2, steel)
-        tariff = Tariff(steel, work, second, set_ups=True)
+        steel = np.where(prices.free, self._by_area * _OFFCUT_LISTED, prices.steel * _SUNK)
+        sunk = Tariff(steel, work, self._second, set_ups=True)
 
-        def judge(counts: Counts) -> Rank:
-            paid = true.cost(columns, counts) - prices.tokens(columns.drawn(counts))
-            return round(paid, 7), tariff.cost(columns, counts)
+        def judge(plan: Counts) -> Rank:
+            paid = true.cost(columns, plan) - prices.tokens(columns.drawn(plan))
+            return round(paid, 7), sunk.cost(columns, plan)
 
+        if not counts:
+            return counts
         if prices.second:
-            counts = self._improve(counts, true, self.need, judge, clock, _WIDTH, 0)
-        stock = np.where(prices.free, self.need.stock, columns.drawn(counts))
-        return self._improve(
-            counts, tariff, replace(self.need, stock=stock), judge, clock, _WIDTH, _BUDGET
+            counts = self._improver(true, self.need, judge, counts).afresh(self.lp, clock)
+            if counts and (drawn := columns.drawn(counts) * ~prices.free).max() >= 1:
+                drawn[drawn.argmax()] -= 1
+                counts = self._improver(true, self._on(drawn), judge, counts).afresh(self.lp, clock)
+        improver = self._improver(sunk, self._on(columns.drawn(counts)), judge, counts)
+        improver.afresh(self.lp, clock.share(0.6))
+        return self._tightened(
+            improver.in_parts(self.lp, clock.share(0.6)), self.need.demand, clock
         )
 
-    def fullest(self, counts: Counts, clock: Clock, offcuts: bool, spare_discs: bool) -> Counts:
+    def fullest(self, counts: Counts, clock: Clock, *, offcuts: bool, spare_discs: bool) -> Counts:
         """Fill the same sheets with discs that are due later, and leave what is worth keeping."""
-        columns, prices, blanks = self.columns, self.prices, self.columns.problem.blanks
-        worths = prices.area * np.array([blank.area for blank in blanks]) / 0.75
-        need = replace(self.need, stock=columns.drawn(counts))
-        days = sorted({day for blank in blanks for day, _discs in blank.ahead})
-        for turn, day in enumerate(days):
-            lot = [sum(discs for due, discs in blank.ahead if due == day) for blank in blanks]
-            need = need.welcoming(np.array(lot), worths * (1 - _DECAY * turn / len(days)))
-        if spare_discs:
-            need = need.welcoming(need.wanted, worths * _SPARE)
-        second = prices.second or _SECOND * prices.area * _FILLWORK
-        leftover = _OFFCUT * prices.area * offcuts
-        tariff = Tariff(
-            self._by_area * max(_OFFCUT * offcuts, 0.01),
-            columns.problem.work,
-            second,
-            True,
-            leftover,
-        )
-        sheets = counts.total()
+        columns, prices = self.columns, self.prices
+        need = replace(self._with_later_lots(spare_discs), stock=columns.drawn(counts))
+        second = prices.second or self._second * _FILLING_WORK
+        leftover = _OFFCUT_KEPT * offcuts
+        steel = self._by_area * max(leftover, 0.01)
+        tariff = Tariff(steel, columns.problem.work, second, True, leftover * prices.area)
 
-        def judge(counts: Counts) -> Rank:
-            forgone = columns.left(need, counts).losses.sum()
-            return counts.total() > sheets, tariff.cost(columns, counts) + forgone
+        def judge(plan: Counts) -> Rank:
+            forgone = columns.left(need, plan).losses.sum()
+            return plan.total() > counts.total(), tariff.cost(columns, plan) + forgone
 
-        return self._lean(self._improve(counts, tariff, need, judge, clock, _FILL_WIDTH, _FBUDGET))
+        improver = self._improver(tariff, need, judge, counts)
+        improver.afresh(self.lp, clock.share(0.7))
+        filled = self._lean(improver.in_parts(self.lp, clock))
+        wanted = np.minimum(need.wanted, columns.output(filled))
+        return filled if offcuts else self._tightened(filled, wanted, clock)
+
+    @property
+    def _second(self) -> float:
+        return self.prices.second or _SECOND * self.prices.area
 
     @property
     def _by_area(self) -> Floats:
-        sizes = self.columns.sizes
-        return np.array([self.prices.area * (s.width * 1000 if s.coil else s.area) for s in sizes])
+        """What a sheet or a metre of each size would cost as new steel."""
+        areas = [size.width * 1000 if size.coil else size.area for size in self.columns.sizes]
+        return np.array([self.prices.area * area for area in areas])
+
+    def _improver(
+        self, tariff: Tariff, need: Need, judge: Callable[[Counts], Rank], counts: Counts
+    ) -> Improver:
+        remainders = Remainders(self.columns, self.prices, tariff, [self.generator])
+        return Improver(remainders, need, judge, counts)
+
+    def _on(self, steel: Floats) -> Need:
+        """The need, with only so much new steel, and all that is free."""
+        return replace(self.need, stock=np.where(self.prices.free, self.need.stock, steel))
+
+    def _with_later_lots(self, spare_discs: bool) -> Need:
+        """The need, with a lot for each day ahead. Spare discs are welcome up to as many again."""
+        need, blanks = self.need, self.columns.problem.blanks
+        worths = np.array([self.prices.area * blank.area / _YIELD for blank in blanks])
+        days = sorted({day for blank in blanks for day, _discs in blank.ahead})
+        for day, urgency in zip(days, np.linspace(1, _LATEST, len(days)), strict=True):
+            lot = [sum(discs for due, discs in blank.ahead if due == day) for blank in blanks]
+            need = need.welcoming(np.array(lot), worths * urgency)
+        return need.welcoming(need.wanted, worths * _SPARE_DISC) if spare_discs else need
 
     def _lean(self, counts: Counts) -> Counts:
         """Without the sheets that the demand can do without."""
@@ -107,48 +127,27 @@ class Refiner:
                 counts = fewer
         return counts
 
-    def _improve(
-        self,
-        counts: Counts,
-        tariff: Tariff,
-        need: Need,
-        judge: Callable[[Counts], Rank],
-        clock: Clock,
-        width: int,
-        budget: int,
-    ) -> Counts:
-        columns = self.columns
-
-        def rank(counts: Counts) -> Rank:
-            return (0, *judge(counts)) if columns.meets(need, counts) else (1,)
-
-        def hopeless(cost: float, best: Counts) -> bool:
-            forgone = float(columns.left(need, best).losses.sum())
-            return cost >= tariff.cost(columns, best) + forgone - GAIN
-
-        beam = Beam(columns, tariff, need, self.values, rank, hopeless, counts)
-        if counts and not clock.expired():
-            beam.search(Counter(), self.lp, width, self.generators[:1], clock)
-        tried: set[frozenset[tuple[int, int]]] = set()
-        beam.nodes = 0
-        while beam.nodes < budget and not clock.expired():
-            best = beam.best
-            window = next((w for w in _windows(best) if frozenset(w.items()) not in tried), None)
-            if window is None:
+    def _tightened(self, counts: Counts, wanted: Ints, clock: Clock) -> Counts:
+        """Lay each pattern out anew for just the discs that are wanted of it, if that leaves an
+        offcut, shortens a sheet from a coil or saves work.
+        """
+        columns, prices = self.columns, self.prices
+        tariff = Tariff(
+            prices.steel, columns.problem.work, self._second, True, _OFFCUT_LISTED * prices.area
+        )
+        values = disc_values(columns, prices, self.lp)
+        for column in sorted(counts, key=counts.__getitem__):
+            if clock.expired():
                 break
-            tried.add(frozenset(window.items()))
-            beam.search(
-                best - window, replace(self.lp, x=dict(window)), _WW, self.generators[:1], clock
-            )
-        return beam.best
-
-
-def _windows(counts: Counts) -> Iterator[Counts]:
-    """A few of a plan's patterns at a time, beginning with those that are cut least often."""
-    rarest = sorted(counts, key=counts.__getitem__)
-    for size in 3, 2, 1:
-        for first in range(0, max(len(rarest) - size + 1, 0)):
-            yield Counter({column: counts[column] for column in rarest[first : first + size]})
-    for size in 2, 3:
-        for window in combinations(rarest, size):
-            yield Counter({column: counts[column] for column in window})
+            run = counts[column]
+            rest = counts - Counter({column: run})
+            needs = -(-np.maximum(wanted - columns.output(rest), 0) // run)
+            pricer = Pricer(columns, tariff, columns.drawn(Counter([column])))
+            try:
+                found = pricer.holding(self.generator, values, needs, 4, run)
+            except TooCostlyError:
+                found = []
+            able = [column, *(c for c in found if (columns.discs([c]) >= needs).all())]
+            best = min(able, key=lambda c: tariff.cost(columns, Counter({c: run})))
+            counts = rest + Counter({best: run}) if needs.any() else rest
+        return counts

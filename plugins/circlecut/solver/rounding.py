@@ -1,115 +1,110 @@
 """From fractions of sheets to whole ones, wasting as few as possible.
 
 Rounding upward is always valid where there is stock, and sets the mark to beat. The beam search
-then completes these starts, first narrowly and with the fastest generator:
+then completes these starts, until one reaches the bound:
 
-1. The LP's patterns, if few, with the whole counts that leave the least uncut on one to three
+1. The LP's counts rounded down.
+2. The LP's patterns, if few, with the whole counts that leave the least uncut on one to three
    sheets fewer than the bound.
-2. The LP's counts rounded down, and one less than that.
+3. One sheet less of each pattern than in the first.
 """
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from itertools import islice, tee
 
-import numpy as np
-
-from circlecut.patterns.generator import Floats, Generator
 from circlecut.solver.beam import Beam, Rank
 from circlecut.solver.bound import Bounds
 from circlecut.solver.clock import Clock
-from circlecut.solver.column_generation import GAIN
-from circlecut.solver.columns import Columns, Counts
-from circlecut.solver.master import Master, Relaxation, round_up
+from circlecut.solver.columns import Counts
+from circlecut.solver.master import GAIN, Master, Relaxation, round_up
 from circlecut.solver.need import Need
-from circlecut.solver.tariff import Prices, Tariff
+from circlecut.solver.remainder import Remainders, disc_values, promising
 
 _SPARE_SHEETS = (1, 2, 3)
 _FEW_PATTERNS = 20
+_PROMISING = 300
 _NODES = 300
+_WIDEST = 8
 
 
-def disc_values(columns: Columns, prices: Prices, lp: Relaxation) -> Floats:
-    """What a disc costs to make. A dual of zero only holds while there is room to spare."""
-    areas: Floats = prices.area * np.array([blank.spacing**2 for blank in columns.problem.blanks])
-    return areas if lp.short > GAIN else np.maximum(lp.values, areas / 2)
-
-
-@dataclass(frozen=True)
 class Rounder:
-    columns: Columns
-    prices: Prices
-    tariff: Tariff
-    need: Need
-    lp: Relaxation
+    """`best` is never worse than the plan that was `known`, or than rounding upward."""
 
-    def round(
-        self, known: Counts, generators: Sequence[Generator], widths: Sequence[int], clock: Clock
-    ) -> Counts:
-        """The best plan that can be found; never worse than `known`, or than rounding upward."""
-        beam = Beam(
-            self.columns, self.tariff, self.need, self._values, self._rank, self._hopeless, known
+    def __init__(self, remainders: Remainders, need: Need, known: Counts) -> None:
+        self._columns, self._prices, self._tariff = (
+            remainders.columns,
+            remainders.prices,
+            remainders.tariff,
         )
-        beam.offer(self.lp.rounded_up())
-        starts = [known] if known and not self.columns.meets(self.need, known) else []
-        fresh = self._starts(clock)
-        for width in widths:
-            tried = 0
-            while not self._hopeless(self.lp.cost, beam.best):
-                if tried == len(starts):
-                    if (start := next(fresh, None)) is None:
-                        break
-                    if start in starts:
-                        continue
-                    starts.append(start)
-                beam.search(starts[tried], self.lp, width, generators[: 1 + (width > 1)], clock)
-                tried += 1
+        self._need, self._known = need, known
+        self._bounds = Bounds(self._columns, self._prices, need.stock)
+        self._beam = Beam(remainders, need, self._rank, self._hopeless, known)
+
+    @property
+    def best(self) -> Counts:
+        return self._beam.best
+
+    def reaches(self, lp: Relaxation) -> bool:
+        """Whether no plan of the LP's patterns can be better."""
+        return self._hopeless(lp.cost, self.best)
+
+    def dive(
+        self, lp: Relaxation, widths: Sequence[int], clock: Clock, starts: int | None = None
+    ) -> None:
+        """Search from the first so many starts, at each width in turn."""
+        self._beam.offer(lp.rounded_up())
+        rounds = tee(islice(self._starts(lp, clock), starts), len(widths))
+        for width, todo in zip(widths, rounds, strict=True):
+            while not self.reaches(lp) and (start := next(todo, None)) is not None:
+                self._beam.search(start, lp, width, clock)
                 if clock.expired():
-                    return beam.best
-            if width == 3 and self._bounds.coarse and not self._hopeless(self.lp.cost, beam.best):
-                members = [
-                    *beam.best,
-                    *self.lp.x,
-                    *beam.promising(self.need, self.lp.values, self.lp.rents, 300)[0],
-                ]
-                master = Master(self.columns, self.tariff, self.need, members)
-                beam.offer(master.whole(clock.share(0.4), _NODES, beam.best) or beam.best)
-        return beam.best
+                    return
 
-    @cached_property
-    def _values(self) -> Floats:
-        return disc_values(self.columns, self.prices, self.lp)
-
-    @cached_property
-    def _bounds(self) -> Bounds:
-        return Bounds(self.columns, self.prices, self.need.stock)
+    def insist(self, lp: Relaxation, clock: Clock) -> None:
+        """Run a MILP over the most promising of all the columns, between wider searches."""
+        self.dive(lp, [1, 3], clock)
+        if not self.reaches(lp):
+            columns, tariff, need = self._columns, self._tariff, self._need
+            members, _gain = promising(columns, tariff, need, lp.values, lp.rents, _PROMISING)
+            master = Master(columns, tariff, need, [*self.best, *lp.x, *members])
+            self._beam.offer(master.whole(clock.share(0.4), _NODES, self.best) or self.best)
+            self.dive(lp, [_WIDEST], clock)
 
     def _rank(self, counts: Counts) -> Rank:
-        left = self.columns.left(self.need, counts)
-        cost = left.losses[1:].sum() + self.tariff.cost(self.columns, counts)
+        """Within the stock, then less missing, cheaper, and with fewer patterns."""
+        left = self._columns.left(self._need, counts)
+        cost = left.losses[1:].sum() + self._tariff.cost(self._columns, counts)
         return bool((left.stock < 0).any()), left.losses[0], round(cost, 7), len(counts)
 
     def _hopeless(self, cost: float, best: Counts) -> bool:
-        broken, missing, other, _patterns = self._rank(best)
-        if broken:
+        left, mark = self._columns.left(self._need, best), self._tariff.cost(self._columns, best)
+        if (left.stock < 0).any():
             return False
-        if self.columns.left(self.need, best).wanted.any():
-            return cost >= missing + other - GAIN
-        paid = other - self.prices.tokens(self.columns.drawn(best))
-        return cost >= other - GAIN or (
-            self._bounds.coarse and self._bounds.whole(cost) >= paid - GAIN
-        )
+        if left.wanted.any():
+            return cost >= mark + float(left.losses.sum()) - GAIN
+        paid = mark - self._prices.tokens(self._columns.drawn(best))
+        least = self._bounds.whole(cost) if self._bounds.step else self._bounds.true(cost)
+        return least >= paid - GAIN
 
-    def _starts(self, clock: Clock) -> Iterator[Counts]:
-        lp = self.lp
+    def _starts(self, lp: Relaxation, clock: Clock) -> Iterator[Counts]:
+        seen = []
+        for start in self._all_starts(lp, clock):
+            if start not in seen:
+                seen.append(start)
+                yield start
+
+    def _all_starts(self, lp: Relaxation, clock: Clock) -> Iterator[Counts]:
+        columns, tariff = self._columns, self._tariff
+        if self._known and columns.left(self._need, self._known).wanted.any():
+            yield self._known  # only this start is sure to keep what has been promised
         yield lp.rounded_down()
-        need = Need(self.need.wanted[None], self._values[None], self.need.stock)
-        sheet = max(self.tariff.running(self.columns.facts[[*lp.x]]), default=1.0)
-        total = self.tariff.cost(self.columns, lp.x)
+        values = disc_values(columns, self._prices, lp)
+        need = Need(self._need.wanted[None], values[None], self._need.stock)
+        sheet = max(tariff.running(columns.facts[[*lp.x]]), default=1.0)
         for spare in _SPARE_SHEETS if len(lp.x) <= _FEW_PATTERNS else ():
-            budget = (round_up(total / sheet) - spare) * sheet
-            master = Master(self.columns, self.tariff, need, lp.x)
+            budget = (round_up(tariff.cost(columns, lp.x) / sheet) - spare) * sheet
+            master = Master(columns, tariff, need, lp.x)
             master.spend_at_most(budget)
             if budget > 0 and (counts := master.whole(clock.share(0.1), _NODES)):
                 yield counts

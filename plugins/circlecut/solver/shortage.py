@@ -8,13 +8,15 @@ from datetime import date
 import numpy as np
 
 from circlecut.model import Blank
-from circlecut.patterns.generator import Generator, Ints
+from circlecut.patterns.generator import Ints
+from circlecut.patterns.methods import Generators
 from circlecut.solver.bound import Bounds
 from circlecut.solver.clock import Clock
 from circlecut.solver.column_generation import ColumnGeneration
 from circlecut.solver.columns import Columns, Counts
 from circlecut.solver.master import Master
 from circlecut.solver.need import Need
+from circlecut.solver.remainder import Remainders
 from circlecut.solver.rounding import Rounder
 from circlecut.solver.tariff import Prices, Tariff
 
@@ -23,7 +25,7 @@ _NEXT_IN_LINE = 0.01
 
 
 def ration(
-    columns: Columns, prices: Prices, need: Need, generators: Sequence[Generator], clock: Clock
+    columns: Columns, prices: Prices, need: Need, generators: Generators, clock: Clock
 ) -> tuple[Need, Counts]:
     """The part of the need that can be met, and a plan that meets it.
 
@@ -36,16 +38,16 @@ def ration(
         asked = granted.welcoming(lot, need.penalties[0] * _NEXT_IN_LINE)
         if columns.left(asked, counts).wanted.any():
             master = Master(columns, tariff, asked, range(len(columns)))
-            search = ColumnGeneration(
-                master, Bounds(columns, prices, need.stock), None, lambda lp: None
-            )
-            search.run(clock.share(0.3), generators)
-            rounder = Rounder(columns, prices, tariff, asked, search.lp)
-            whole = search.lp.rounded_up()
-            if columns.meets(replace(need, lots=asked.wanted[None]), whole):
-                counts = whole
+            search = ColumnGeneration(master, Bounds(columns, prices, need.stock), generators)
+            search.estimate(clock.share(0.3))
+            if columns.meets(replace(need, lots=asked.wanted[None]), search.lp.rounded_up()):
+                counts = search.lp.rounded_up()
             else:
-                counts = rounder.round(counts, generators, (1, 2), clock.share(0.5))
+                rounder = Rounder(
+                    Remainders(columns, prices, tariff, generators.quick), asked, counts
+                )
+                rounder.dive(search.lp, (1, 2), clock.share(0.5))
+                counts = rounder.best
         granted = replace(need, lots=np.minimum(asked.wanted, columns.output(counts))[None])
     return granted, counts
 

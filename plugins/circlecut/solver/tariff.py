@@ -25,6 +25,7 @@ class Prices:
 
     A size without a price costs its area, at the mean rate of those that have one. `second` is
     what a second of work costs, if there is an hourly rate and steel has a price to weigh it by.
+    The sizes that are `free` cost nothing and will run out, as offcuts do.
     """
 
     steel: Floats
@@ -49,6 +50,10 @@ class Prices:
             area=rate / unit,
             second=hour / 3600 / unit if hour and rates else None,
         )
+
+    def paid(self, drawn: Floats) -> float:
+        """What this steel really costs."""
+        return float(self.steel @ drawn) - self.tokens(drawn)
 
     def tokens(self, drawn: Floats) -> float:
         """What the free ones among these sheets are charged."""

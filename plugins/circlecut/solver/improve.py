@@ -1,0 +1,74 @@
+"""Improves a plan by the beam search: as a whole, or a few of its patterns at a time."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import combinations
+
+from circlecut.solver.beam import Beam, Rank
+from circlecut.solver.clock import Clock
+from circlecut.solver.columns import Counts
+from circlecut.solver.master import GAIN, Relaxation
+from circlecut.solver.need import Need
+from circlecut.solver.remainder import Remainders
+
+_WIDTH = 3
+_NODES = 15
+_SLIGHT = 0.01
+"""It is not worth searching for less than this share of the plan's work."""
+
+
+class Improver:
+    """`best` is the plan that `judge` likes best, of the given one and those that meet the need."""
+
+    def __init__(
+        self, remainders: Remainders, need: Need, judge: Callable[[Counts], Rank], counts: Counts
+    ) -> None:
+        columns, tariff = remainders.columns, remainders.tariff
+        labour = replace(tariff, steel=0 * tariff.steel, leftover=0)
+        slight = max(_SLIGHT * labour.cost(columns, counts), GAIN)
+
+        def rank(plan: Counts) -> Rank:
+            return (0, *judge(plan)) if plan is counts or columns.meets(need, plan) else (1,)
+
+        def hopeless(cost: float, best: Counts) -> bool:
+            forgone = float(columns.left(need, best).losses.sum())
+            return cost >= tariff.cost(columns, best) + forgone - slight
+
+        def matters(part: Counts) -> bool:
+            more_than_work = len(need.lots) > 1 or tariff.leftover > 0
+            return more_than_work or labour.cost(columns, part) > 4 * slight
+
+        self._beam, self._matters = Beam(remainders, need, rank, hopeless, counts), matters
+
+    @property
+    def best(self) -> Counts:
+        return self._beam.best
+
+    def afresh(self, lp: Relaxation, clock: Clock) -> Counts:
+        self._beam.search(Counter(), lp, _WIDTH, clock)
+        return self.best
+
+    def in_parts(self, lp: Relaxation, clock: Clock) -> Counts:
+        tried: set[frozenset[tuple[int, int]]] = set()
+        limit = self._beam.nodes + _NODES
+        while self._beam.nodes < limit and not clock.expired():
+            part = next((p for p in _parts(self.best) if frozenset(p.items()) not in tried), None)
+            if part is None:
+                break
+            tried.add(frozenset(part.items()))
+            if self._matters(part):
+                self._beam.search(self.best - part, replace(lp, x=dict(part)), 1, clock)
+            elif len(tried) > 10 * _NODES:
+                break
+        return self.best
+
+
+def _parts(counts: Counts) -> Iterator[Counts]:
+    """A few of a plan's patterns at a time, beginning with those that are cut least often."""
+    rarest = sorted(counts.items(), key=lambda item: item[1])
+    for size in 3, 2, 1:
+        for first in range(len(rarest) - size + 1):
+            yield Counter(dict(rarest[first : first + size]))
+    for pair in combinations(rarest, 2):
+        yield Counter(dict(pair))

@@ -1,0 +1,102 @@
+"""The cheapest plan in whole sheets, leaving set-ups aside."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from circlecut.model import Rounding
+from circlecut.patterns.methods import Generators
+from circlecut.solver.bound import Bounds
+from circlecut.solver.clock import Clock
+from circlecut.solver.column_generation import ColumnGeneration
+from circlecut.solver.columns import Columns, Counts
+from circlecut.solver.master import GAIN, Master, Relaxation
+from circlecut.solver.need import Need
+from circlecut.solver.pricing import seed
+from circlecut.solver.remainder import Remainders
+from circlecut.solver.rounding import Rounder
+from circlecut.solver.shortage import ration
+from circlecut.solver.tariff import Prices, Tariff
+
+_LP_SHARE = 0.4
+_ROUNDING_SHARE = 0.7
+"""Of the time that is left."""
+
+
+class Solution(NamedTuple):
+    """The master's need is the part of the demand that is met.
+
+    No plan of the family's patterns costs less than `bound`.
+    """
+
+    master: Master
+    lp: Relaxation
+    counts: Counts
+    bound: float | None
+
+    def with_plan(self, counts: Counts) -> "Solution":
+        """The LP and the bound come down to a plan whose patterns they had not known."""
+        master, lp = self.master, self.lp
+        if master.tariff.cost(master.columns, counts) < lp.cost - GAIN and master.include(counts):
+            lp = master.settled()
+        return Solution(master, lp, counts, self.bound and min(self.bound, lp.cost))
+
+
+@dataclass(frozen=True)
+class Search:
+    columns: Columns
+    prices: Prices
+    generators: Generators
+    rounding: Rounding
+    clock: Clock
+    progress: Callable[[str], None]
+
+    def solve(self) -> Solution:
+        """Meet the whole demand if the stock allows, and else its most urgent part."""
+        need = Need.of(self.columns.problem)
+        seed(self.columns, self.generators.starters)
+        solution = self._meet(need, Counter())
+        if self.columns.meets(need, solution.counts):
+            return solution
+        self.progress("stock is short; planning the earliest due dates first")
+        need, counts = ration(
+            self.columns, self.prices, need, self.generators, self.clock.share(0.8)
+        )
+        return self._meet(need, counts)._replace(bound=None)
+
+    def _meet(self, need: Need, counts: Counts) -> Solution:
+        columns, prices = self.columns, self.prices
+        tariff = Tariff(prices.steel, columns.problem.work, prices.second or 0)
+        master = Master(columns, tariff, need, range(len(columns)), limited=False)
+        bounds = Bounds(columns, prices, need.stock)
+        search = ColumnGeneration(master, bounds, self.generators, self._report)
+        (search.converge if self.rounding == "up" else search.decide)(self.clock.share(_LP_SHARE))
+        if search.lp.short > GAIN:
+            return Solution(master, search.lp, counts, None)
+        if self.rounding == "up" and columns.meets(need, search.lp.rounded_up()):
+            counts = search.lp.rounded_up()
+        else:
+            self.progress(f"LP at {search.lp.sheets:.2f} sheets; finding whole sheets")
+            counts = self._whole(search, bounds, counts)
+        return Solution(master, search.lp, counts, search.bound)
+
+    def _whole(self, search: ColumnGeneration, bounds: Bounds, known: Counts) -> Counts:
+        """Try hardest where a whole sheet is at stake, and least where set-ups will decide."""
+        need, clock = search.master.need, self.clock
+        remainders = Remainders(
+            self.columns, self.prices, search.master.tariff, self.generators.quick
+        )
+        rounder = Rounder(remainders, need, known)
+        if self.prices.second:
+            rounder.dive(search.lp, [1], clock.share(_ROUNDING_SHARE), starts=2)
+        else:
+            rounder.dive(search.lp, [1] if bounds.step else [1, 3], clock.share(_ROUNDING_SHARE))
+        at_stake = bounds.step or not self.columns.meets(need, rounder.best)
+        if at_stake and not rounder.reaches(search.lp) and not clock.ran_out:
+            search.converge(clock.share(_LP_SHARE))
+            rounder.insist(search.lp, clock.share(_ROUNDING_SHARE))
+        return rounder.best
+
+    def _report(self, lp: Relaxation) -> None:
+        self.progress(f"LP at {lp.sheets:.2f} sheets, from {len(self.columns)} patterns")
