@@ -147,6 +147,7 @@ def test_sizes(header, cell, diameter, thickness, text, read):
     [
         ("Size;Qty\n200x300;5", "A2"),
         ("Size;Qty\nØ240x40;5", "A2"),
+        ("Size;Qty\nØ12x100;5", "A2"),
         ("Size;Qty\n240x80x1.5;5", "A2"),
         ("Size;Thickness;Qty\n240x1.5;2;5", "A2"),
         ("Dia (in);Thickness;Qty\n12;0.036;5", "B2"),
@@ -203,6 +204,8 @@ def test_a_gauge_column_may_hold_mm(text, read):
         ("Material,Surface,Coating", "DC01,A,zinc", "DC01 · A · zinc"),
         ("Material,Finish", "SUS304 2B,2b", "SUS304 2B"),
         ("Material,Finish", "SUS304,-", "SUS304"),
+        ("Material,Condition", "AL1050,O", "AL1050 · O"),
+        ("Material,Condition", "AL1050,new", "AL1050"),
         ("Material,Finish", "SUS304,2027-01-04", "SUS304"),
     ],
 )

@@ -34,6 +34,7 @@ def test_which_quantity(header, cells, quantity, ordered, text, read):
     ("header", "cells", "named"),
     [
         ("Qty,Qty per box", "9,7", "Qty per box"),
+        ("Qty,Balance", "9,1.25", '"Balance" (C1) is not read'),
         ("Qty,Scrap %", "9,7", "Scrap %"),
         ("Qty,Pressed to date", "9,7", "Pressed to date"),
         ("Qty,Cancelled", "9,7", "Cancelled"),

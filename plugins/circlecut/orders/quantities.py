@@ -12,15 +12,14 @@ from circlecut.orders.schema import ORDERS
 from circlecut.stock import Stock
 from circlecut.tables.cells import units
 from circlecut.tables.cells.grid import Cell, show
-from circlecut.tables.cells.numbers import Amount
+from circlecut.tables.cells.numbers import Amount, roughly
 from circlecut.tables.errors import CellError
-from circlecut.tables.layout.totals import roughly
 from circlecut.tables.layout.unread import is_ordinary
 from circlecut.tables.log import WARNING
 from circlecut.tables.names import any_of, names
 from circlecut.tables.values.columns import Values
 
-_WEIGHT = any_of({f"*{name.text}" for name in names("weight") if name.text not in units.WEIGHT})
+_WEIGHT = any_of({name.text for name in names("weight")} - {*units.WEIGHT} | {"*gewicht", "*重"})
 
 
 class Quantities:
@@ -42,27 +41,24 @@ class Quantities:
         self, columns: Mapping[str, list[Any]], served: Sequence[Any], stock: Stock
     ) -> tuple[list[Any], list[Any]]:
         """What is wanted and what was ordered. A weight is rounded up to whole discs."""
-        values, amounts = self._values, {*self._amounts, *self._ordered}
-        discs = {x: int(x.number) for x in amounts if isinstance(x, Amount) and x.scale.whole}
-        counts = [
-            discs.get(x, x) if w else 0 for x, w in zip(self._amounts, self.wanted, strict=True)
-        ]
-        ordered = list(map(discs.get, self._ordered))
-        if not any(isinstance(x, Amount) and x not in discs for x in amounts):
-            return counts, ordered
+        pieces = {x: int(x.number) for x in {*self._amounts, *self._ordered} if _is_whole(x)}
+        pairs = zip(self._amounts, self.wanted, strict=True)
+        counts = [pieces.get(amount, amount) if wanted else 0 for amount, wanted in pairs]
         weighed = [isinstance(count, Amount) for count in counts]
-        values.note_lines("weights are turned into discs, rounded upward", weighed)
+        if not any(weighed) and {*self._ordered} <= {None, *pieces}:
+            return counts, list(map(pieces.get, self._ordered))
         waiting = [x and is_served is False for x, is_served in zip(weighed, served, strict=True)]
         self._set("held", waiting, f"{WARNING}left out, as a weight of what is not in stock")
         counts = [0 if waits else count for count, waits in zip(counts, waiting, strict=True)]
+        self._values.note_lines("weights are turned into discs, rounded upward", weighed)
         sizes = columns["diameter"], columns["thickness"], columns["material"]
-        each = values.derive(self._role, partial(_weight_of_a_disc, stock), *sizes)
-        whole = (
-            _discs(x, kg) if isinstance(x, Amount) and isinstance(kg, float) else discs.get(x)
-            for x, kg in zip(self._ordered, each, strict=True)
-        )
-        known = [kg if is_weighed else None for kg, is_weighed in zip(each, weighed, strict=True)]
-        return values.derive(self._role, _discs, counts, known), list(whole)
+        each = self._values.derive(self._role, partial(_weight_of_a_disc, stock), *sizes)
+        each = [kg if isinstance(kg, float) else None for kg in each]
+        pairs = zip(self._ordered, each, strict=True)
+        ordered = [
+            _discs(x, kg) if kg and isinstance(x, Amount) else pieces.get(x) for x, kg in pairs
+        ]
+        return self._values.derive(self._role, _discs, counts, each), ordered
 
     def _set(self, status: Status, which: Sequence[bool], note: str) -> None:
         self._values.note_lines(note, which)
@@ -90,6 +86,10 @@ def _read(values: Values) -> tuple[str, list[Any], list[Any]]:
     amounts = values.require(role, values.derive(role, still_open, stated, ordered, delivered))
     _check(values, amounts, ordered, role)
     return role, amounts, ordered
+
+
+def _is_whole(amount: object) -> bool:
+    return isinstance(amount, Amount) and amount.scale.whole
 
 
 def _is_weight(title: str) -> bool:

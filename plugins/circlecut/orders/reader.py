@@ -17,7 +17,8 @@ from circlecut.orders.repeats import without_repeats
 from circlecut.orders.schema import ORDERS
 from circlecut.orders.status import Statuses, read_priorities
 from circlecut.settings import Reading, Settings, Source
-from circlecut.stock import Stock, steel
+from circlecut.stock import Stock, hints, steel
+from circlecut.stock.sizes import take_thickness
 from circlecut.tables.cells import dates
 from circlecut.tables.cells.grid import Cell, show
 from circlecut.tables.cells.numbers import Amount, is_mostly, looks_numeric, split_size
@@ -98,29 +99,22 @@ def _columns(values: Values, statuses: Statuses, matcher: Matcher) -> Columns:
     _drop_unfilled(table, values.log)
     continued = identity.continued_lines(values, is_export=matcher.may_wait)
     columns = {"status": statuses.read(values, continued)}
-    values.excused.update(
-        row for row, x in zip(table.lines, columns["status"], strict=True) if x != "open"
-    )
     amounts = Quantities(values, columns["status"])
 
     steel.expect_inches_beside_gauges(values)
     sizes = values.require(table.key[0], values.read(table.key[0], partial(_disc, values)))
     columns["diameter"], in_size = (values.derive("", itemgetter(i), sizes) for i in (0, 1))
     columns["material"] = materials = steel.read_materials(values)
-    columns["thickness"] = steel.read_thicknesses(
-        values, materials, in_size, matcher.names.other_names
-    )
+    other_names = matcher.names.other_names
+    columns["thickness"] = steel.read_thicknesses(values, materials, in_size, other_names)
     columns["allowance"] = values.read("allowance")
     served = matcher.match(values, columns, amounts.wanted)
     columns["quantity"], columns["ordered"] = amounts.in_discs(columns, served, matcher.names)
 
     columns["part"] = values.names("part")
-    given = {
-        "order": values.names("order"),
-        "customer": values.names("customer"),
-        "due": values.read("due"),
-    }
-    columns |= {role: identity.carried_down(given[role], continued) for role in given}
+    for role in "order", "customer", "due":
+        given = values.read(role) if role in ORDERS.dates else values.names(role)
+        columns[role] = identity.carried_down(given, continued)
     columns["line"] = identity.read_line_numbers(values, columns["order"], columns["diameter"])
     columns["priority"] = read_priorities(values, continued)
     return columns
@@ -130,7 +124,7 @@ def _disc(values: Values, cell: Cell) -> tuple[float, Amount | None]:
     """The diameter, and the thickness if it shares the cell."""
     role, thickness = values.table.key[0], None
     if len(parts := split_size(cell)) == 2:
-        thickness, (cell,) = steel.take_thickness(values, role, parts)
+        thickness, (cell,) = take_thickness(values, role, parts)
         if not thickness.scale.whole and thickness.number > _THICKEST_IN_A_SIZE:
             raise CellError(f"the {role} is not one number", "Give a thickness its own column")
     if radius := re.fullmatch(r"[Rr] ?=? ?(\d.*)", show(cell)):
@@ -159,9 +153,9 @@ def _is_suspect(values: Values, columns: Columns, statuses: Statuses, column: in
         is_mostly(looks_numeric, cells)
         or bool(heading and heading.role in ORDERS.deciding)
         or statuses.may_stop_lines(table.title(column), cells)
-        or steel.names_a_quality(cells)
-        or (not any(columns["material"]) and steel.names_a_metal(cells))
-        or (not any(columns["thickness"]) and steel.names_a_thickness(cells))
+        or hints.names_a_quality(cells)
+        or (not any(columns["material"]) and hints.names_a_metal(cells))
+        or (not any(columns["thickness"]) and hints.names_a_thickness(cells))
     )
 
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import compress
 from typing import Any, get_args
 
 from circlecut.model import counted
@@ -51,7 +52,8 @@ class Statuses:
         for status, count in Counter(statuses).items():
             if status in ("closed", "cancelled", "held"):
                 what = f"{doubt}{counted(count, f'{status} line')} left out"
-                values.note_lines(what, (x == status for x in statuses))
+                values.note_lines(what, stopped := [x == status for x in statuses])
+                values.excused.update(compress(values.table.lines, stopped))
         return statuses
 
     def may_stop_lines(self, title: str, cells: Sequence[Cell]) -> bool:

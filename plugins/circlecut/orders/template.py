@@ -17,6 +17,7 @@ _COLUMNS = {
     "quantity": ("Quantity", 12, "General"),
     "due": ("Due date", 13, "yyyy-mm-dd"),
     "allowance": ("Allowance (mm)", 16, "General"),
+    "priority": ("Priority", 10, "General"),
 }
 _LAST_ROW = 4_999
 

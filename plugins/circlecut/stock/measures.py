@@ -2,13 +2,17 @@
 
 import math
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from circlecut.model import MAX_DEMAND
 from circlecut.tables.cells import units
+from circlecut.tables.cells.grid import Cell, show
 from circlecut.tables.cells.numbers import Amount, Scale
 from circlecut.tables.errors import CellError
-from circlecut.tables.names import words
+from circlecut.tables.log import WARNING
+from circlecut.tables.names import is_one_of, words
+from circlecut.tables.values.columns import Values
 
 _SHEETS = units.PIECES | dict.fromkeys(words("counted"), 1)
 _METRES = {unit: mm / 1000 for unit, mm in units.LENGTH.items() if mm > 100}
@@ -23,6 +27,8 @@ WEIGHT = Scale("weight", units.WEIGHT, "kg", 0, 1e12)
 
 _ROUNDED = 0.05
 """A booked weight is rounded, so it may lack this share of its last sheet."""
+_HEAVY = 6, 8_000
+"""The thickness and density of a sheet that gives none, for judging what it could weigh."""
 
 
 class Piece(NamedTuple):
@@ -62,9 +68,77 @@ class Piece(NamedTuple):
         return None if amount is None else round(amount.number * self.in_unit(amount), 4)
 
 
-def price_basis(text: str, counted_in: str | None) -> str:
+def read_measures(values: Values, pieces: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+    """How many of its piece each row has, and what one costs."""
+    counted_in = values.read("unit", _unit)
+    supplies = _read_supplies(values, pieces, values.amounts("on_hand", counted_in))
+    prices = _read_prices(values, pieces, counted_in)
+    return supplies, values.derive("price", Piece.price, pieces, prices)
+
+
+def _unit(cell: Cell) -> str | None:
+    unit = units.fold(show(cell)).strip("()[]. ").replace(" ", "")
+    if unit == "mm" or is_one_of(unit, "coil"):
+        return None
+    if not ON_HAND.taking(unit):
+        raise ON_HAND.unit_error(unit)
+    return unit
+
+
+def _read_supplies(values: Values, pieces: Sequence[Any], on_hand: Sequence[Any]) -> list[Any]:
+    """A row's weight counts for a coil without another measure, and for want of a quantity."""
+
+    def by_weight(cell: Cell, piece: Piece, amount: Amount | None) -> float | None:
+        is_unmeasured = amount is None or (amount.scale.whole and amount.number > 0)
+        counts = is_unmeasured if piece.length is None else for_sheets
+        if not counts or values.is_empty("weight", cell):
+            return None
+        return piece.supply(values.measure("weight", cell))
+
+    def supply(weighed: float | None, piece: Piece, amount: Amount | None) -> float | None:
+        return piece.supply(amount) if weighed is None else weighed
+
+    for_sheets = not values.has("on_hand") and _weighs_the_stock(values, pieces)
+    has_coils = any(isinstance(piece, Piece) and piece.length is None for piece in pieces)
+    cells = values.cells("weight") if for_sheets or has_coils else [""] * len(pieces)
+    weighed = values.derive("weight", by_weight, cells, pieces, on_hand)
+    return values.derive("on_hand", supply, weighed, pieces, on_hand)
+
+
+def _weighs_the_stock(values: Values, pieces: Sequence[Any]) -> bool:
+    """A column "Weight" is that of one sheet, unless some sheet could not be so heavy."""
+    table = values.table
+    if values.has("weight") and not table.headings[table.columns["weight"]].weak:
+        return True
+    for piece, cell in zip(pieces, table.cells("weight"), strict=True):
+        kilograms = min(WEIGHT.readings(cell, values.unit("weight")).values(), default=0)
+        if isinstance(piece, Piece) and piece.length and kilograms:
+            one = Piece(*piece[:2], piece.thickness or _HEAVY[0], piece.density or _HEAVY[1])
+            if kilograms > 1.5 * one.in_unit(Amount(1, WEIGHT)):
+                return True
+    return False
+
+
+def _read_prices(values: Values, pieces: Sequence[Any], counted_in: Sequence[Any]) -> list[Any]:
+    """A bare price is for its price unit, else for the unit that the row is counted in."""
+    bases, column_unit = values.read("price_unit", _price_basis, counted_in), values.unit("on_hand")
+
+    def basis(stated: str | None, unit: str | None, piece: Piece) -> str | None:
+        unit = unit or (column_unit if piece.length is None else "")
+        return stated or (f"/{unit}" if unit else None)
+
+    prices = values.amounts("price", values.derive("price", basis, bases, counted_in, pieces))
+    is_said = values.unit("price").startswith("/") or any(bases) or any(counted_in)
+    if column_unit in units.WEIGHT and not is_said:
+        by_sheet = (isinstance(price, Amount) and price.scale is PRICE for price in prices)
+        text = "the stock is in weight, but a bare price is taken as one sheet's; head it "
+        values.note_lines(f'{WARNING}{text}"Price per sheet" or "Price per kg"', by_sheet)
+    return prices
+
+
+def _price_basis(cell: Cell, counted_in: str | None) -> str:
     """The rate for a price unit such as "kg", "per 100 kg" or, in the row's own unit, "100"."""
-    text = units.fold(text)
+    text = units.fold(show(cell))
     if re.fullmatch(r"1|100|1[,. ]?000", text):
         text = re.sub(r"\D", "", text) + (counted_in or "pc")
     rate = units.split_rate(text)[1] or units.split_rate(f"/{text}")[1]

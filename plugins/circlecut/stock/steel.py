@@ -1,19 +1,18 @@
 """The columns that say which steel is meant, in orders and in the stock list alike."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 from unicodedata import normalize
 
-from circlecut.stock import gauges
+from circlecut.stock import gauges, hints
 from circlecut.stock.materials import material_key, qualified, split
 from circlecut.tables.cells import dates, numbers, units
 from circlecut.tables.cells.grid import Cell, show
-from circlecut.tables.cells.numbers import Amount, Scale, is_mostly, own_unit
+from circlecut.tables.cells.numbers import Amount, Scale, is_mostly, own_unit, roughly
 from circlecut.tables.errors import CellError
-from circlecut.tables.layout.totals import roughly
 from circlecut.tables.log import WARNING
 from circlecut.tables.values.columns import Values
 
@@ -24,14 +23,8 @@ QUALITIES = "grade", "temper", "finish"
 ROLES = "material", *QUALITIES, *SCALES
 
 _DITTO = {'"', "''", "〃", "ditto", "dito", "dto.", "同上", "same"}
-_QUALITY = re.compile(r"2[bdrej]|ba|hl|8k|(?:no\.? ?|#)[1-8]|h\d\d?\d?|t\d\d?\d?|1/[24] ?h(?:ard)?")
-_THICKNESS_IN_TEXT = re.compile(
-    r"\d ?(?:ga|gauge)\b|\bt ?=? ?\d[.,]\d|\b\d(?:[.,]\d+)? ?(?:mm|[x*])"
-)
-_OTHER_METAL = re.compile(
-    r"copper|kupfer|cobre|cuivre|\brame\b|miedz|bakir|铜|bronz|titan|nickel|\btin|\d\dw\d{3}"
-)
-_THICKEST_TAKEN_FOR_MM = 7
+_SURELY_A_GAUGE = 7
+"""Thinner sheets are common in mm, and thicker gauges are rare."""
 
 
 def read_materials(values: Values) -> list[Any]:
@@ -42,7 +35,7 @@ def read_materials(values: Values) -> list[Any]:
         (role, values.through(role, column))
         for role in QUALITIES
         for column in sorted(table.claimants(role))
-        if _holds_qualities(table.cells_in(column), is_vague=table.headings[column].weak)
+        if _holds(role, table.cells_in(column), is_vague=table.headings[column].weak)
     )
     views.sort(key=lambda view: QUALITIES.index(view[0]))
     columns = (view.read(role, _words) for role, view in [("material", values), *views])
@@ -56,12 +49,12 @@ def _qualified(grade: str | None, *qualities: str | None) -> str:
     return qualified(grade or "", new.values())
 
 
-def _holds_qualities(cells: Sequence[Cell], *, is_vague: bool) -> bool:
-    """Finish may be a date, and Surface an area."""
-    is_area = is_vague and is_mostly(
-        lambda cell: re.fullmatch(r"[\d., ]+(m2|m²)?", show(cell)), cells
-    )
-    return not is_area and not is_mostly(dates.readings, cells)
+def _holds(role: str, cells: Sequence[Cell], *, is_vague: bool) -> bool:
+    """Finish may be a date, Surface an area, and Condition anything."""
+    if not is_vague:
+        return not is_mostly(dates.readings, cells)
+    is_area = is_mostly(lambda cell: re.fullmatch(r"[\d., ]+(m2|m²)?", show(cell)), cells)
+    return hints.names_a_quality(cells) if role == "temper" else not is_area
 
 
 def _words(cell: Cell) -> str:
@@ -99,11 +92,9 @@ def read_thicknesses(
             raise CellError(cause, "Correct one of them")
         return found[0] if found else None
 
-    nothing = [None] * len(materials)
-    given = values.amounts("thickness", nothing)
-    if any(isinstance(x, Amount) and x.scale.whole for x in set(given)) and not values.unit(
-        "thickness"
-    ):
+    given = values.amounts("thickness", [None] * len(materials))
+    has_gauges = any(isinstance(amount, Amount) and amount.scale.whole for amount in set(given))
+    if has_gauges and not values.unit("thickness"):
         given = values.derive("thickness", _among_gauges, given, values.cells("thickness"))
     found = values.derive(values.table.key[0], agreed, materials, given, in_size)
     if not values.has("gauge"):
@@ -111,17 +102,15 @@ def read_thicknesses(
     cells, measure = values.cells("gauge"), _gauge_reader(values)
 
     def or_gauge(thickness: float | None, cell: Cell, material: str) -> float | None:
-        return (
-            thickness
-            if thickness or values.is_empty("gauge", cell)
-            else in_mm(measure(cell), material)
-        )
+        if thickness or values.is_empty("gauge", cell):
+            return thickness
+        return in_mm(measure(cell), material)
 
     return values.derive("gauge", or_gauge, found, cells, materials)
 
 
 def _among_gauges(amount: Amount | None, cell: Cell) -> Amount | None:
-    if amount and amount.number >= _THICKEST_TAKEN_FOR_MM and not own_unit(cell):
+    if amount and amount.number >= _SURELY_A_GAUGE and not own_unit(cell):
         raise CellError("the thickness has no unit, and may be a gauge", "Type ga or mm after it")
     return amount
 
@@ -130,7 +119,7 @@ def _gauge_reader(values: Values) -> Callable[[Cell], Amount]:
     """The British head a column of 0.9, 1.2 and 3 mm "Gauge"."""
     bare = {roughly(cell) for cell in values.cells("gauge") if not own_unit(cell)} - {0}
     is_odd = any(number % 1 or number < gauges.THICKEST for number in bare)
-    if is_odd and max(bare) < _THICKEST_TAKEN_FOR_MM and not values.unit("gauge"):
+    if is_odd and max(bare) < _SURELY_A_GAUGE and not values.unit("gauge"):
         return partial(values.measure, "thickness")
     return partial(values.measure, "gauge")
 
@@ -138,56 +127,5 @@ def _gauge_reader(values: Values) -> Callable[[Cell], Amount]:
 def expect_inches_beside_gauges(values: Values) -> None:
     if values.has("gauge") and not values.has("thickness"):
         values.suggests_inches |= values.unit("gauge") not in units.LENGTH and any(
-            roughly(cell) >= _THICKEST_TAKEN_FOR_MM for cell in set(values.table.cells("gauge"))
+            roughly(cell) >= _SURELY_A_GAUGE for cell in set(values.table.cells("gauge"))
         )
-
-
-def take_thickness(values: Values, role: str, parts: Sequence[str]) -> tuple[Amount, list[str]]:
-    """The thickness among the parts of a size, and the other parts, each with its unit.
-
-    It is the one in gauges, or else the smallest. Without a unit it is in mm, or beside inches
-    or feet in inches.
-    """
-    digits, own = zip(*(numbers.split(part) or ("", "") for part in parts), strict=True)
-    lengths = [unit for unit in own if unit in units.LENGTH]
-    usual = lengths[-1] if lengths else values.unit(role) or values.usual_unit(role)
-    sizes = [
-        0 if unit in units.GAUGE else _size(values, number) * units.LENGTH.get(unit or usual, 1)
-        for number, unit in zip(digits, own, strict=True)
-    ]
-    thin = sizes.index(min(sizes))
-    if sorted(sizes)[1] < 4 * sizes[thin]:
-        raise CellError(
-            f"no part of the {role} is clearly a thickness", "Give it a column of its own"
-        )
-    sides = [part for index, part in enumerate(parts) if index != thin]
-    fallback = values.unit(role) or (own[thin] if own[thin] in units.LENGTH else "")
-    sides = with_shared_unit(sides, fallback)
-    beside = own_unit(sides[-1]) or values.usual_unit(role)
-    unit = own[thin] or ("in" if units.LENGTH.get(beside, 1) % 1 else "mm")
-    return values.measure("thickness", f"{digits[thin]} {unit}"), sides
-
-
-def _size(values: Values, digits: str) -> float:
-    return numbers.fraction(digits) or values.bare_number(digits)
-
-
-def with_shared_unit(sides: Sequence[str], fallback: str = "") -> list[str]:
-    """One unit may stand for all the sides, as in 48x96in."""
-    shared = next(filter(None, map(own_unit, reversed(sides))), fallback)
-    return [side if own_unit(side) else f"{side} {shared}".strip() for side in sides]
-
-
-def names_a_metal(cells: Iterable[Cell]) -> bool:
-    def is_a_metal(cell: Cell) -> object:
-        return gauges.metal_of([show(cell)]) or _OTHER_METAL.search(units.plain(show(cell)))
-
-    return is_mostly(is_a_metal, cells)
-
-
-def names_a_quality(cells: Iterable[Cell]) -> bool:
-    return is_mostly(lambda cell: _QUALITY.fullmatch(units.fold(show(cell))), cells)
-
-
-def names_a_thickness(cells: Iterable[Cell]) -> bool:
-    return is_mostly(lambda cell: _THICKNESS_IN_TEXT.search(units.fold(show(cell))), cells)

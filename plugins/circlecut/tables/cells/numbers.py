@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from circlecut.tables.cells import units
@@ -117,6 +118,12 @@ class Scale:
 
 ANY = Scale("number", dict.fromkeys(units.ALL | {*units.GAUGE}, 1), "", -1e12, 1e12)
 """Takes a number as it stands, whatever its unit."""
+
+
+@lru_cache(maxsize=10_000)
+def roughly(cell: Cell) -> float:
+    """A number before the file's decimal mark is settled, or 0: good for comparing only."""
+    return max(ANY.readings(cell, "").values(), default=0)
 
 
 def split(text: str) -> tuple[str, str] | None:

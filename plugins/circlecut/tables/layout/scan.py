@@ -3,13 +3,14 @@
 import re
 
 from circlecut.tables.cells.grid import Tab
+from circlecut.tables.cells.numbers import roughly
 from circlecut.tables.cells.units import fold
 from circlecut.tables.layout import checks
 from circlecut.tables.layout.fields import Field, RoleOf, find_fields
 from circlecut.tables.layout.headings import Vocabulary
 from circlecut.tables.layout.rows import sort_rows
 from circlecut.tables.layout.tables import Table, find_tables
-from circlecut.tables.layout.totals import amount_in, roughly
+from circlecut.tables.layout.totals import amount_in
 from circlecut.tables.log import Log
 
 _SUMMARY_TAB = re.compile(

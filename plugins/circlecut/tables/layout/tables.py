@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from circlecut.tables.cells import dates
 from circlecut.tables.cells.grid import Cell, Tab, address, show
-from circlecut.tables.cells.numbers import is_mostly, looks_numeric
-from circlecut.tables.cells.units import fold, plain, split_rate
+from circlecut.tables.cells.numbers import is_mostly, looks_numeric, own_unit, roughly
+from circlecut.tables.cells.units import WEIGHT, fold, plain, split_rate
 from circlecut.tables.layout.headings import DECLARED, OTHER, Heading, Vocabulary, bare_unit
 from circlecut.tables.log import shorten
 from circlecut.tables.names import FURTHER
@@ -109,10 +109,14 @@ class Table:
         cells = {self.tab.columns[column][row] for row in self.body if row not in self.headers}
         if role in self.schema.dates:
             return is_mostly(lambda cell: dates.is_unset(cell) or dates.readings(cell), cells)
-        if role in self.schema.scales:
-            numbers = is_mostly(self.holds_number, cells) and not is_mostly(dates.is_date, cells)
-            return numbers and not self.has_foreign_unit(column)
-        return True
+        if role not in self.schema.scales:
+            return True
+        unit = self.headings[column].unit
+        is_counted = role in self.schema.amounts and not unit and "unit" not in self.columns
+        if is_counted and self.schema.scales[role].whole and not is_mostly(_may_be_whole, cells):
+            return False  # A balance may be money.
+        numbers = is_mostly(self.holds_number, cells) and not is_mostly(dates.is_date, cells)
+        return numbers and not self.has_foreign_unit(column)
 
     def _rank(self, column: int) -> tuple[bool, bool, bool, int]:
         role, unit, _language, rank, _own = self.headings[column]
@@ -219,6 +223,10 @@ def _take_units_below(table: Table) -> None:
             is_said = heading.unit.startswith("/")
             table.headings[column] = heading if is_said else heading._replace(unit=unit)
             table.headers.add(row)
+
+
+def _may_be_whole(cell: Cell) -> bool:
+    return not roughly(cell) % 1 or own_unit(cell) in WEIGHT
 
 
 def _overlap(one: Table, other: Table) -> bool:

@@ -2,11 +2,10 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import lru_cache
 from itertools import accumulate
 
 from circlecut.tables.cells.grid import Cell, Fault, is_blank, show
-from circlecut.tables.cells.numbers import ANY, looks_numeric
+from circlecut.tables.cells.numbers import looks_numeric, roughly
 from circlecut.tables.cells.units import fold
 from circlecut.tables.layout.tables import Table
 from circlecut.tables.names import words
@@ -56,12 +55,6 @@ class Sums:
 def amount_in(table: Table, row: int) -> str:
     """The first role that can be added up and has a number in the row, or ""."""
     return next((r for r in table.schema.amounts if looks_numeric(table.cell(r, row))), "")
-
-
-@lru_cache(maxsize=10_000)
-def roughly(cell: Cell) -> float:
-    """An amount before the file's decimal mark is settled: good for comparing sums only."""
-    return max(ANY.readings(cell, "").values(), default=0)
 
 
 def labelled_rows(table: Table) -> dict[int, int]:

@@ -1,0 +1,52 @@
+"""Whether the cells of a column that is not read seem to say which steel is meant."""
+
+import re
+from collections.abc import Iterable
+
+from circlecut.stock import gauges
+from circlecut.tables.cells import units
+from circlecut.tables.cells.grid import Cell, show
+from circlecut.tables.cells.numbers import (
+    is_mostly,
+    looks_numeric,
+)
+from circlecut.tables.values.columns import Values
+
+_QUALITY = re.compile(
+    r"2[bdrej]|ba|hl|8k|(?:no\.? ?|#)[1-8]|[ht]\d{1,3}|o|1/[24] ?h"
+    r"|.*(?:hard|soft|annealed|weich|hart)"
+)
+_THICKNESS_IN_TEXT = re.compile(
+    r"\d ?(?:ga|gauge)\b|\bt ?=? ?\d[.,]\d|\b\d(?:[.,]\d+)? ?(?:mm|[x*])"
+)
+_OTHER_METAL = re.compile(
+    r"copper|kupfer|cobre|cuivre|\brame\b|miedz|bakir|铜|bronz|titan|nickel|\btin|\d\dw\d{3}"
+)
+
+
+def names_a_metal(cells: Iterable[Cell]) -> bool:
+    def is_a_metal(cell: Cell) -> object:
+        return gauges.metal_of([show(cell)]) or _OTHER_METAL.search(units.plain(show(cell)))
+
+    return is_mostly(is_a_metal, cells)
+
+
+def names_a_quality(cells: Iterable[Cell]) -> bool:
+    return is_mostly(lambda cell: _QUALITY.fullmatch(units.fold(show(cell))), cells)
+
+
+def names_a_thickness(cells: Iterable[Cell]) -> bool:
+    return is_mostly(lambda cell: _THICKNESS_IN_TEXT.search(units.fold(show(cell))), cells)
+
+
+def may_name_materials(values: Values, column: int) -> bool:
+    """In a stock list, any column of words may, unless it is known to hold something else."""
+    cells, heading = values.table.cells_in(column), values.heading(column)
+    texts = [cell for cell in cells if show(cell) and not looks_numeric(cell)]
+    if values.is_declared(column):
+        return False
+    if heading and heading.role == "item":
+        return True
+    if heading or values.is_harmless(column):
+        return any(names_a_metal([text]) for text in texts)
+    return bool(texts) or names_a_metal(cells)

@@ -1,0 +1,89 @@
+"""The size of a sheet or coil, and the thickness that may share a cell with any size."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+from operator import itemgetter
+from typing import Any
+
+from circlecut.tables.cells import numbers, units
+from circlecut.tables.cells.grid import Cell, show
+from circlecut.tables.cells.numbers import (
+    Amount,
+    looks_numeric,
+    own_unit,
+    split_size,
+)
+from circlecut.tables.errors import CellError
+from circlecut.tables.names import is_one_of, words
+from circlecut.tables.values.columns import Values
+
+_COILS = "|".join(sorted(map(units.plain, words("coil")), key=len, reverse=True))
+COIL = re.compile(rf"(?:^|[x*] ?|(?<=\d) )(?:{_COILS})\.?(?:$| ?[x*]| (?=\d))")
+_LEAST_RATIO = 4
+"""Of a side to the thickness. Closer numbers could be either."""
+
+
+def read_sizes(values: Values) -> tuple[list[Any], list[Any], list[Any]]:
+    """The lengths, which are `None` for coils, the widths, and the thicknesses in a size."""
+    if values.table.key == ("size",):
+        sizes = values.require("size", values.read("size", partial(_size, values)))
+        lengths, widths, in_size = (values.derive("size", itemgetter(i), sizes) for i in range(3))
+    else:
+        lengths = values.require("length", values.read("length", partial(_length, values)))
+        widths, in_size = values.require("width", values.read("width")), [None] * len(lengths)
+    return [length or None for length in lengths], widths, in_size
+
+
+def _length(values: Values, cell: Cell) -> float:
+    """0 for a coil."""
+    return 0 if is_one_of(show(cell), "coil") else values.number("length", cell)
+
+
+def _size(values: Values, cell: Cell) -> tuple[float, float, Amount | None]:
+    """Length, width and thickness. A coil's length is 0."""
+    text, coils = COIL.subn("x", units.plain(show(cell)))
+    text = text.strip("x ") if coils else show(cell)
+    parts = split_size(text) or [text] * (coils and looks_numeric(text))
+    thickness = None
+    if len(parts) + coils == 3:
+        thickness, parts = take_thickness(values, "size", parts)
+    if len(parts) + coils != 2:
+        raise CellError("the size is not length x width", "Type it as 2000x1000, or 1250 x coil")
+    sides = [values.number("size", side) for side in _with_shared_unit(parts)]
+    length, width = (0, *sides) if coils else sorted(sides, reverse=True) if thickness else sides
+    return length, width, thickness
+
+
+def take_thickness(values: Values, role: str, parts: Sequence[str]) -> tuple[Amount, list[str]]:
+    """The thickness among the parts of a size, and the other parts, each with its unit.
+
+    It is the one in gauges, or else the smallest. Without a unit it is in mm, or beside inches
+    or feet in inches.
+    """
+    digits, own = zip(*(numbers.split(part) or ("", "") for part in parts), strict=True)
+    lengths = [unit for unit in own if unit in units.LENGTH]
+    usual = lengths[-1] if lengths else values.unit(role) or values.usual_unit(role)
+    sizes = [
+        0 if unit in units.GAUGE else _number(values, number) * units.LENGTH.get(unit or usual, 1)
+        for number, unit in zip(digits, own, strict=True)
+    ]
+    thin = sizes.index(min(sizes))
+    if sorted(sizes)[1] < _LEAST_RATIO * sizes[thin] or re.search("ø|^d|dia", parts[thin]):
+        raise CellError(f"no part of the {role} is clearly a thickness", "Give it its own column")
+    sides = [part for index, part in enumerate(parts) if index != thin]
+    fallback = values.unit(role) or (own[thin] if own[thin] in units.LENGTH else "")
+    sides = _with_shared_unit(sides, fallback)
+    beside = own_unit(sides[-1]) or values.usual_unit(role)
+    unit = own[thin] or ("in" if units.LENGTH.get(beside, 1) % 1 else "mm")
+    return values.measure("thickness", f"{digits[thin]} {unit}"), sides
+
+
+def _number(values: Values, digits: str) -> float:
+    return numbers.fraction(digits) or values.bare_number(digits)
+
+
+def _with_shared_unit(sides: Sequence[str], fallback: str = "") -> list[str]:
+    """One unit may stand for all the sides, as in 48x96in."""
+    shared = next(filter(None, map(own_unit, reversed(sides))), fallback)
+    return [side if own_unit(side) else f"{side} {shared}".strip() for side in sides]
