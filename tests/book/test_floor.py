@@ -85,6 +85,7 @@ def test_a_report_in_the_middle_of_a_night_counts_and_so_does_the_night(plant):
         ("100,100,1,7,\n400,200,3,9,\n", [7, 6]),
         ("400,200,1,9,2027-01-05\n", [9]),
         ("400,200,1,8,\n", [8]),
+        ("200,400,1,9,\n", [6]),
         ("400,200,2,4,\n400,200,1,9,\n", [4, 6]),
         ("400,200,2,9,\n400,200,1,9,\n", [9, 6]),
     ],
@@ -111,6 +112,26 @@ def test_a_count_ends_with_the_next_but_not_by_missing_for_a_day(plant):
     assert plant.on_hand() == [9]  # whoever counted has seen those sheets
 
 
+def test_a_row_that_gains_a_name_or_loses_its_date_is_the_same_count(plant):
+    plant.restock(HEAD + "400,200,1,9,2027-01-02\n")
+    plant.send(("A", 192, 6))
+    plant.restock("Material,Thickness,Size,On hand\ntin,1,400x200,9\n")
+    assert (plant.on_hand(), "still says 9" in plant.night()[0].flags[0]) == ([6], True)
+    plant.restock("Material,Size,On hand\nlead,100x100,1\n")
+    plant.night()
+    plant.restock("Material,Size,On hand\nzinc,400x200,9\n")
+    assert plant.on_hand() == [9]
+
+
+def test_a_coil_counts_down_by_the_metre_and_uncut_sheets_return(plant):
+    plant.restock("Length,Width,On hand (m)\ncoil,200,10\n")
+    plant.set(coil_lengths=(400, 400))
+    run = plant.send(("A", 192, 6)).run
+    assert plant.on_hand() == [pytest.approx(8.8)]
+    plant.report(run, {"1-1": 1})
+    assert plant.on_hand() == [pytest.approx(9.6)]
+
+
 def test_the_buyer_sees_what_the_open_lines_need_beyond_the_stock(plant):
     plant.restock("Material,Length,Width,On hand\ntin,400,200,3\n")
     plant.set(horizon_days=0, sources={"erp": {"files": "*"}})
@@ -131,11 +152,14 @@ def test_a_line_that_waited_for_its_material_is_still_the_same_line(plant):
     plant.send(("A", "zinc", 92, 5), header=header)
     plant.restock("Material,Thickness,Length,Width\nZinc,2,400,200\n")
     plant.night()
-    assert plant.send(("A", "zinc", 92, 5), header=header).planned == {}
+    for stocked in "Zinc", "tin", "Zinc":
+        plant.restock(f"Material,Thickness,Length,Width\n{stocked},2,400,200\n")
+        assert plant.send(("A", "zinc", 92, 5), header=header).planned == {}
     assert plant.planned() == {("A", 92): 5}
 
 
 def test_a_rush_line_comes_first_in_its_job_and_its_job_first(plant):
+    plant.set(horizon_days=1)
     header = "Order,Material,Diameter,Quantity,Due,Priority"
     lines = [
         ("A", "tin", 92, 8, "2027-01-05", ""),
@@ -195,6 +219,14 @@ def test_an_offcut_is_used_once_and_not_at_all_if_it_was_never_cut(plant, undo):
         flags = plant.night(replan=first.run)[0].flags
     assert "pattern 1-1 cannot be cut" in flags[0]
     assert plant.open()["B", 140] == 1
+
+
+def test_a_schedule_whose_offcut_is_reported_cut_has_been_started(plant):
+    plant.set(keep_leftovers=True, min_offcut=150, punch_surplus=False, sheets=("350x200",))
+    first, second = plant.send(("A", 192, 1)), plant.send(("B", 140, 1))
+    plant.report(second.run, {"1-1": 1})
+    with pytest.raises(RecordError, match="reported cut from its L1-1"):
+        plant.night(replan=first.run)
 
 
 def test_lines_cut_ahead_are_marked_and_take_no_short_stock(plant):

@@ -1,6 +1,6 @@
 """The kinds of source, on the book alone: every night plans all that is open."""
 
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
@@ -31,7 +31,9 @@ class Source:
         """The discs that are open after the file."""
         number = len(self.records) + 1
         sources = {"erp": {"files": "erp.csv", "kind": self.kind}} if self.kind else {}
-        intake = Intake(self.book(), f"run{number}", Settings(sources=sources), None)
+        intake = Intake(
+            self.book(), f"run{number}", JAN + timedelta(number), Settings(sources=sources), None
+        )
         rows = [x._replace(file=name, row=place) for place, x in enumerate(rows, 2)]
         file = OrderFile(name, [x for x in rows if x.quantity], [x for x in rows if not x.quantity])
         filed = FileEntry(name=name, sha256="", claim="", stored_as=name, outcome="accepted")
@@ -82,7 +84,33 @@ OTHER = row(1, "B", 90)
             [1000, 0, 1],
             "back on the list",
         ),
-        ([[row(400, due=JAN)], [OTHER], [row(400, due=MAR), OTHER]], [400, 1, 400], ""),
+        ([[row(40, due=JAN)], [OTHER], [row(40, due=MAR), OTHER]], [40, 1, 0], "back on the list"),
+        ([[row(40, due=JAN)], *[[]] * 5, [row(40, due=MAR)]], [40, 0, 0, 0, 0, 0, 40], ""),
+        ([[row(40, due=JAN)], [row(24, due=FEB)]], [40, 0], "line numbers settles it"),
+        (
+            [
+                [row(40, ordered=40, due=JAN)],
+                [row(16, ordered=40, due=JAN), row(24, ordered=24, due=FEB)],
+            ],
+            [40, 24],
+            "",
+        ),
+        ([[row(40)], [row(60)], [row(40)]], [40, 20, 0], "old export"),
+        ([[row(40)], [row(60)], [row(40)], [row(60), OTHER]], [40, 20, 0, 1], ""),
+        ([[row(40, line="1")], [row(40, line="2")]], [40, 40], "renumbered"),
+        ([[row(40, line="1")], [row(25, line="1"), row(15, line="2")]], [40, 15], "split"),
+        ([[row(40)], [row(40, diameter=95)]], [40, 40], "corrected"),
+        ([[row(40, ordered=40)], [row(30, "Z", ordered=40)]], [40, 30], "moved"),
+        (
+            [[row(40, ordered=40)], [row(0, ordered=40, status="held")], [row(40, ordered=60)]],
+            [40, 0, 20],
+            "ordered again",
+        ),
+        (
+            [[row(40)], [row(30)], [row(0, status="held")], [row(30)]],
+            [40, 0, 0, 0],
+            "ordered again",
+        ),
         ([[row(600, line="1")], [row(150, line="2")]], [600, 150], ""),
         ([[row(600)], [row(500, line="1"), row(150, line="2")]], [600, 50], ""),
         ([[row(600, line="1")], [row(600)]], [600, 0], ""),
@@ -132,6 +160,7 @@ def test_a_list_finishes_only_its_own_lines():
     source.send(row(7, "M"), row(8, diameter=90), name="mail.csv", plan=False)
     assert source.send(row(5), plan=False) == 20
     assert source.send(plan=False) == 15
+    assert "before they were planned" in source.flags[0]
 
 
 def test_an_unchanged_list_makes_no_entries():
@@ -149,7 +178,9 @@ def test_an_unchanged_list_makes_no_entries():
         ([[row(400, line="1")], [row(400, line="2")]], [400, 400], ""),
         ([[row(400, line="1", due=JAN)], [row(400, line="1", due=FEB)]], [400, 400], ""),
         ([[row(4, line="1")], [row(4, line="1"), row(6, line="2")]], [4, 6], "not added"),
-        ([[row(4)], [row(4), OTHER]], [4, 5], "earlier call-offs say the same"),
+        ([[row(4)], [row(4), OTHER]], [4, 5], "may be the same"),
+        ([[row(40, line="1")], [row(4, line="1")]], [40, 4], "may be the same"),
+        ([[row(40, line="1")], [row(0, line="1"), row(4, line="2")]], [40, 0], "shop floor"),
         ([[row(4, line="1")], [row(0, line="1", status="cancelled")]], [4, 0], "shop floor"),
     ],
 )
@@ -188,6 +219,29 @@ def test_the_first_open_list_takes_over_what_came_before():
     assert source.send(row(300, ordered=1600, line="10"), row(9, "")) == 100
     source.kind = "orders"
     assert source.send(row(1600, line="10")) == 0
+
+
+def test_a_new_open_list_takes_its_old_decreases_for_deliveries_and_knows_its_repeats():
+    source = Source(None)
+    source.send(row(40), row(7, "R", 90))
+    source.send(row(16))
+    source.send(row(3, "R", 90), name="erp [again].csv")
+    source.kind = "open list"
+    assert (source.send(row(16), row(10, "R", 90)), source.flags) == (0, [])
+    assert source.send(row(32), row(10, "R", 90)) == 16
+
+
+def test_a_part_of_a_listed_line_is_no_call_off_after_a_switch():
+    source = Source("open list")
+    source.send(row(40, due=JAN))
+    source.kind = "additions"
+    assert source.send(row(30, due=JAN), row(5, due=FEB)) == 5
+
+
+def test_one_undated_line_in_another_file_may_be_a_call_off():
+    source = Source(None)
+    source.send(row(400), name="first.csv")
+    assert (source.send(row(600), name="second.csv"), "call-off" in source.flags[0]) == (200, True)
 
 
 def test_a_revision_with_delivered_quantities_loses_no_rise():

@@ -60,6 +60,12 @@ def test_format_1_stock_stays_counted_whatever_the_lists_time_and_price(old):
     assert old.on_hand() == [35]
 
 
+@pytest.mark.parametrize(("counted", "left"), [("2027-01-02", 36), ("2027-01-06", 40)])
+def test_only_a_date_after_the_format_1_runs_is_a_new_count(old, counted, left):
+    old.restock(f"Material,Thickness,Size,On hand,Counted\nSUS304,0.8,400x200,40,{counted}\n")
+    assert old.on_hand() == [left]
+
+
 def test_the_floor_can_report_on_a_format_1_schedule(old):
     plan = json.loads((old.folders.schedules / FIRST / "plan.json").read_bytes())
     patterns = range(1, len(plan["jobs"][0]["patterns"]) + 1)

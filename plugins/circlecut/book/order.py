@@ -24,6 +24,11 @@ class Disc(NamedTuple):
     diameter: float
 
 
+def number_of(group: str) -> str:
+    """A numbered group without the mark of a repeat. Empty for any other."""
+    return group.partition("[again")[0] if group.startswith(NUMBERED) else ""
+
+
 def disc_of(line: BookLine | OrderLine) -> Disc:
     return Disc(material_key(line.material), line.thickness, line.diameter)
 

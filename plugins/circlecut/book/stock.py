@@ -3,7 +3,9 @@
 A row is the same count for as long as its quantity and its `Counted` date stay the same.
 """
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
+from datetime import date
 from typing import NamedTuple
 
 from circlecut.book.book import Book
@@ -11,6 +13,13 @@ from circlecut.stock import Stock, StockRow, material_key
 from circlecut.stock.supply import supply, with_supplies
 from circlecut.stored.plan import job_label
 from circlecut.stored.records import Count
+
+_LIKENESSES: Sequence[Callable[[Count], object]] = (
+    lambda count: (material_key(count.what), count.quantity, count.price),
+    lambda count: (material_key(count.what), count.quantity),
+    # A row that has only just gone may be one that has a new name, or is read better.
+    lambda count: (_sides(count), count.quantity, count.absent),
+)
 
 
 class Tally(NamedTuple):
@@ -27,41 +36,36 @@ class Tally(NamedTuple):
     doubts: dict[int, str]
 
 
-def tally(book: Book, stock: Stock, stamp: str) -> Tally:
-    """`stamp` begins with the digest of the list's bytes."""
+def tally(book: Book, stock: Stock) -> Tally:
     listed = {
         index: Count(id="", what=_what(row), quantity=n, counted=row.counted, price=row.sheet.price)
         for index, row in enumerate(stock.rows)
         if (n := supply(row.sheet)) is not None
     }
-    likenesses: list[Callable[[Count], object]] = [
-        lambda count: (material_key(count.what), count.quantity, count.counted, count.price),
-        lambda count: (material_key(count.what), count.quantity, count.counted),
-    ]
-    if stamp.partition("@")[0] == book.head.stock_stamp.partition("@")[0]:
-        # The same bytes are no new count, though other settings may read more out of them.
-        likenesses.append(lambda count: (count.what.split()[0], count.quantity))
-
-    known, ids = dict(book.head.counts), dict[int, str]()
-    cheapest_first = sorted(listed, key=lambda index: listed[index].price or 0)
-    for likeness in likenesses:
-        alike: dict[object, list[str]] = {}
+    known, rows = dict(book.head.counts), dict[int, Count]()
+    for likeness in _LIKENESSES:
+        alike: dict[object, list[Count]] = {}
         for count in known.values():
-            alike.setdefault(likeness(count), []).append(count.id)
-        for index in cheapest_first:
-            if index not in ids and (names := alike.get(likeness(listed[index]))):
-                ids[index] = known.pop(names.pop(0)).id
-    anew = {material_key(count.what) for index, count in listed.items() if index not in ids}
-    rows = {
-        index: count.model_copy(update={"id": ids.get(index, f"{book.head.number + 1}.{index}")})
-        for index, count in listed.items()
-    }
-    drawn = {i: n for i, count in rows.items() if (n := book.head.drawn.get(count.id))}
+            alike.setdefault(likeness(count), []).append(count)
+        for index in sorted(listed.keys() - rows.keys(), key=lambda i: (listed[i].price or 0, i)):
+            new, others = listed[index], alike.get(likeness(listed[index]), [])
+            if old := next((x for x in others if x.id in known and not _is_later(new, x)), None):
+                kept = {"id": old.id, "counted": new.counted or old.counted}
+                rows[index] = new.model_copy(update=kept)
+                del known[old.id]
+    anew = {material_key(count.what) for index, count in listed.items() if index not in rows}
+    for index in listed.keys() - rows.keys():
+        rows[index] = listed[index].model_copy(update={"id": f"{book.head.number + 1}.{index}"})
+    recounted = [count.id for count in known.values() if material_key(count.what) in anew]
+    absent = (
+        x.model_copy(update={"absent": True}) for x in known.values() if x.id not in recounted
+    )
+    drawn = {i: n for i in sorted(rows) if (n := book.head.drawn.get(rows[i].id))}
     return Tally(
         with_supplies(stock, {i: max(rows[i].quantity - n, 0) for i, n in drawn.items()}),
         rows,
-        counts=[count for count in rows.values() if count != book.head.counts.get(count.id)],
-        recounted=[count.id for count in known.values() if material_key(count.what) in anew],
+        counts=[x for x in (*rows.values(), *absent) if x != book.head.counts.get(x.id)],
+        recounted=recounted,
         doubts={
             index: f"the stock list still says {rows[index].quantity:g} of {rows[index].what}, "
             f"and {n:g} of those count as used. If it has been restocked to that figure, put "
@@ -69,6 +73,14 @@ def tally(book: Book, stock: Stock, stamp: str) -> Tally:
             for index, n in drawn.items()
         },
     )
+
+
+def _is_later(new: Count, old: Count) -> bool:
+    return new.counted not in (None, old.counted) and (new.counted or date.min) > old.not_after
+
+
+def _sides(count: Count) -> frozenset[str]:
+    return frozenset(re.split("[x ]", count.what)[:2])
 
 
 def _what(row: StockRow) -> str:

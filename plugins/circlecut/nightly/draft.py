@@ -14,11 +14,13 @@ from circlecut.book.sources import Intake
 from circlecut.book.stock import tally
 from circlecut.nightly import disk, taking
 from circlecut.nightly.folders import Folders
+from circlecut.orders.status import RUSH
 from circlecut.planning.files import require_stock
 from circlecut.planning.jobs import Demand, Job, make_jobs, set_apart
 from circlecut.settings import Settings
+from circlecut.stock.supply import supply
 from circlecut.stored.plan import Leftover, RackLine, Stored, WaitingLine
-from circlecut.stored.records import Outcome, Record
+from circlecut.stored.records import Outcome, Record, RecordError
 
 
 class Commission(NamedTuple):
@@ -33,8 +35,8 @@ class Draft(Stored):
     """`record` lacks only what the solves will add.
 
     `open` has every line that is left to them, with the reason that holds if they plan none of it.
-    `counts` name the stock list's rows, and `doubts` are flags for those that run short. The record
-    is `news` if it must be kept even with nothing planned.
+    `counts` name the stock list's rows, and `doubts` are flags for those that are used up. The
+    record is `news` if it must be kept even with nothing planned.
     """
 
     record: Record
@@ -67,22 +69,22 @@ def make_draft(
     day, replan, now = commission.day, commission.replan, settings.now()
     number, stock, stamp = book.head.number + 1, require_stock(settings), stamp_of_stock(settings)
     run = f"{day}_{now:%H%M}_{number:04d}" + ("_revision" if replan else "")
-    intake = Intake(book, run, settings, stock)
+    intake = Intake(book, run, day, settings, stock)
+    before, outcomes = _reopen(intake, replan) if replan else ({}, [])
     reading = taking.reading_of(settings) if files else ""
     stale = reading not in ("", book.head.reading)
     reread = taking.reread(intake, Folders.of(settings).archive) if stale else {}
     entries = taking.take(files, intake, work / "rejected")
 
-    before, outcomes = _reopen(intake, replan) if replan else (None, [])
     lines = intake.open_lines()
     if replan:
-        groups = {order.group for order in book.orders_of(before or ())}
+        groups = {order.group for order in book.orders_of(before)}
         lines = [entry for entry in lines if entry.line.group in groups]
     due, near, later = _by_day(lines, max(day, _day_of(book, replan) or day), settings)
     leftovers = rack.on_rack(book, stock) if settings.keep_leftovers else []
     from_rack, due, near = _serve_due(due, near, leftovers)
 
-    counted = tally(book, stock, stamp)
+    counted = tally(book, stock)
     unstocked, warnings = set_apart(_demands([*due, *later]), settings, stock)
     apart = {demand.id for demand in unstocked}
     demands = [x for x in (*_demands(due), *_demands(near, ahead=True)) if x.id not in apart]
@@ -120,7 +122,7 @@ def make_draft(
         open=(*unstocked.values(), *(line for line in waiting if line.id not in apart)),
         from_rack=tuple(from_rack),
         counts={row: count.id for row, count in counted.rows.items()},
-        doubts=counted.doubts,
+        doubts={i: x for i, x in counted.doubts.items() if not supply(counted.left.rows[i].sheet)},
         notes=tuple(stock.notes),
         earlier=tuple(run for run in same_day if not book.schedules[run].reports),
         keep_leftovers=settings.keep_leftovers,
@@ -140,6 +142,13 @@ def _reopen(intake: Intake, run: str) -> tuple[dict[str, int], list[Outcome]]:
         for disc, discs in (excess - order.excess()).items():
             intake.flags.append(f"{describe(lines[disc])}: {discs} were cancelled, and left out")
     outcomes, flags = give_back(book)
+    for entry in book.rack.find("overdrawn"):
+        name = entry.leftover.name
+        users = (schedule.outcome for schedule in book.schedules.find(f"draws:{name}"))
+        if entry.leftover.run == run and (
+            user := next((x for x in users if name in x.moved), None)
+        ):
+            raise RecordError(f"{run} has been started: {user.run} is reported cut from its {name}")
     intake.flags += flags
     return planned, outcomes
 
@@ -158,8 +167,10 @@ def _by_day(
     """The lines that are due; those of the later ones that may be cut ahead; all later ones."""
     days = settings.horizon_days
     horizon = date.max if days is None else day + timedelta(days)
-    due = [entry for entry in lines if (entry.line.due or day) <= horizon]
-    later = [entry for entry in lines if (entry.line.due or day) > horizon]
+    due, later = list[OpenLine](), list[OpenLine]()
+    for entry in lines:
+        is_due = entry.line.priority == RUSH or (entry.line.due or day) <= horizon
+        (due if is_due else later).append(entry)
     last = day + timedelta(settings.fill_days)
     return due, [entry for entry in later if (entry.line.due or day) <= last], later
 

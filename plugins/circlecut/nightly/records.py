@@ -21,7 +21,7 @@ from circlecut.stored.records import Record, RecordError
 
 log = logging.getLogger(__name__)
 
-_INDEX_LAYOUT = 1
+_INDEX_LAYOUT = 2
 """Raise it when a balance or its tags change, so that every index is rebuilt."""
 
 

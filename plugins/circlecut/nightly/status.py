@@ -121,7 +121,7 @@ class StockStatus:
     def read(cls, settings: Settings) -> StockStatus:
         stock, stamp = require_stock(settings), stamp_of_stock(settings)
         with open_book(Folders.existing(settings)) as book:
-            counted, leftovers = tally(book, stock, stamp), rack.on_rack(book, stock)
+            counted, leftovers = tally(book, stock), rack.on_rack(book, stock)
             usable = leftovers if settings.keep_leftovers else []
             lines = [line.row for line in rack.serve(book.open_lines(), usable)[1]]
             doubts = counted.doubts.values() if book.head.stock_stamp != stamp else ()
@@ -129,7 +129,7 @@ class StockStatus:
         return cls(
             rows=[OnHand(row, supply(row.sheet), supply(left.sheet)) for row, left in rows],
             rack=leftovers,
-            needs=needs(lines, counted.left, settings),
+            needs=needs(lines, counted.left, usable, settings),
             flags=[*stock.flags, *doubts],
         )
 

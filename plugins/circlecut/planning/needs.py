@@ -4,6 +4,7 @@ It is an estimate that needs no solve: each line as if it had its sheets to itse
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
@@ -11,9 +12,9 @@ from typing import NamedTuple
 from circlecut.model import Blank, Coil, ProblemError, Sheet, ShopRules
 from circlecut.orders import OrderLine, blank_for
 from circlecut.settings import Settings
-from circlecut.stock import Stock
+from circlecut.stock import Stock, material_key
 from circlecut.stock.supply import supply
-from circlecut.stored.plan import job_label, urgency
+from circlecut.stored.plan import Leftover, job_label, urgency
 
 
 class Need(NamedTuple):
@@ -49,12 +50,23 @@ def discs_from(steel: Sheet | Coil, blank: Blank, rules: ShopRules) -> float:
     return most * (1000 / sheet.length if sheet.coil else 1)
 
 
-def needs(lines: Sequence[OrderLine], stock: Stock, settings: Settings) -> list[Need]:
+def needs(
+    lines: Sequence[OrderLine], stock: Stock, rack: Sequence[Leftover], settings: Settings
+) -> list[Need]:
     """The most urgent lines use up what is on hand. The rest is asked for in its best size."""
     rules, left = settings.rules(), [supply(row.sheet) for row in stock.rows]
     wanted: dict[tuple[str, Sheet | Coil | None], Need] = {}
+    offcuts: dict[tuple[str, float | None], list[Sheet]] = defaultdict(list)
+    for x in rack:
+        offcuts[material_key(x.material), x.thickness_mm] += (
+            [Sheet(*x.size_mm)] if x.size_mm else []
+        )
     for line in sorted(lines, key=urgency):
         blank, discs = blank_for(line, settings), float(line.quantity)
+        for offcut in [*(own := offcuts[material_key(line.material), line.thickness])]:
+            if discs and (held := discs_from(offcut, blank, rules)):
+                own.remove(offcut)
+                discs = max(discs - held, 0)
         try:
             rows = stock.rows_for(line.material, line.thickness)
         except ProblemError:

@@ -44,18 +44,20 @@ class Migration:
         self._counts: dict[int, Count] = {}
 
     def __call__(self, old: Record1) -> Record:
-        recounted: tuple[str, ...] = ()
+        day, recounted = date.fromisoformat(old.run[:10]), tuple[str, ...]()
         if old.stock_stamp not in ("", self._stamp):
             recounted = tuple(count.id for count in self._counts.values())
             self._stamp, self._counts = old.stock_stamp, {}
         for row, text in old.listed.items():
             quantity, _, what = text.partition(" of ")
-            count = Count(id=f"{old.number}.{row}", what=what, quantity=float(quantity))
+            count = Count(
+                id=f"{old.number}.{row}", what=what, quantity=float(quantity), not_after=day
+            )
             self._counts.setdefault(row, count)
         moved = {self._counts[row].id: -float(old.drawn[row]) for row in old.listed}
         return Record(
             **{name: value for name, value in old if name in Record.model_fields} | {"format": 2},
-            day=date.fromisoformat(old.run[:10]),
+            day=day,
             lines=self._restated(old),
             counts=tuple(self._counts[row] for row in old.listed),
             recounted=recounted,

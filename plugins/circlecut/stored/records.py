@@ -35,7 +35,7 @@ class BookLine(Source):
     """A line of the order `group` as it now stands. It replaces any earlier entry of its `id`.
 
     `quantity` is what its file asks for, in `run`. `delivered` discs were made for it and have
-    left, so a file of open quantities no longer counts them. A `finished` line has left its list.
+    left, so a file of open quantities no longer counts them. It left its list when it `finished`.
     """
 
     group: str
@@ -46,7 +46,7 @@ class BookLine(Source):
     quantity: int
     ordered: int | None = None
     delivered: int = 0
-    finished: bool = False
+    finished: date | None = None
     run: str = ""
     source: str = ""
     kind: Kind = "orders"
@@ -58,13 +58,19 @@ class BookLine(Source):
 
 
 class Count(Stored):
-    """A row of the stock list as it was counted, in sheets or metres. It counts down by `id`."""
+    """A row of the stock list as it was counted, in sheets or metres. It counts down by `id`.
+
+    An `absent` row has left the list, and may come back. Format 1 did not read when a row was
+    `counted`, so its counts say only that it was `not_after` some day.
+    """
 
     id: str
     what: str
     quantity: float
     counted: date | None = None
     price: float | None = None
+    absent: bool = False
+    not_after: date = date.min
 
 
 class Batch(Stored):

@@ -8,6 +8,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from circlecut.model import counted, verdict
+from circlecut.orders.status import RUSH
 from circlecut.reports.text import pattern_number
 from circlecut.stored.plan import job_label
 
@@ -22,7 +23,7 @@ _templates = Environment(
     ),
 )
 _templates.globals.update(
-    job_label=job_label, pattern_number=pattern_number, verdict=verdict, most_rows=200
+    job_label=job_label, pattern_number=pattern_number, verdict=verdict, most_rows=200, rush=RUSH
 )
 _templates.filters.update(
     counted=counted, percent=lambda share: f"{share:.1%}", segment=lambda text: quote(text, safe="")

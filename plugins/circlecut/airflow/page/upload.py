@@ -71,7 +71,10 @@ def _preview(request: Request, name: str, content: bytes) -> Response:
     disk.write(path, content)
     try:
         with open_book(folders) as book:
-            rehearsal, filed = Intake(book, "this upload", settings, stock), taking.filed(path, ())
+            rehearsal, filed = (
+                Intake(book, "this upload", settings.today(), settings, stock),
+                taking.filed(path, ()),
+            )
             rehearsal.refuse_repeat(name, filed.sha256)
             file = read_orders(path, settings, stock)
             notes = [x for x in enter(rehearsal, file, filed).notes if x not in file.warnings]

@@ -24,7 +24,7 @@ def enter(entry: Entry) -> None:
                     known.append(describe(row))
                 else:
                     lines.append(entry.line(group, None, row))
-                    twins += [describe(row) for x in old_lines if _says(x) == _says(row)]
+                    twins += [describe(row) for x in old_lines if _may_be(x, row)]
         entry.restate(group, lines, ())
     if known:
         entry.flags.append(
@@ -33,13 +33,19 @@ def enter(entry: Entry) -> None:
         )
     if twins:
         entry.flags.append(
-            f"added, though earlier call-offs say the same: {listing(twins)}. If they are not new, "
-            'tell the shop floor; a source that repeats its lines needs kind = "open list"'
+            f"added, though earlier call-offs may be the same: {listing(twins)}. If they are, tell "
+            "the shop floor, or cancel a numbered line with a quantity of 0. A source that repeats "
+            'or corrects its lines needs kind = "open list" or "orders"'
         )
 
 
 def _says(line: BookLine | OrderLine) -> tuple[object, ...]:
     return line.line, line.part, line.due, line.quantity
+
+
+def _may_be(line: BookLine, row: OrderLine) -> bool:
+    numbered = bool(row.line and line.quantity) and (line.line, line.due) == (row.line, row.due)
+    return numbered or _says(line) == _says(row)
 
 
 def _is_known(lines: Sequence[BookLine], row: OrderLine) -> bool:
@@ -48,14 +54,16 @@ def _is_known(lines: Sequence[BookLine], row: OrderLine) -> bool:
         return True
     others = [x for x in lines if x.kind != "additions" and x.line in ("", row.line)]
     dated = [line for line in others if line.due == row.due]
+    if (row.due or row.line) and row.quantity <= sum(line.wanted for line in dated):
+        return True
     quantities = {x.quantity for x in dated} | {x.wanted for x in dated}
     quantities.add(sum(line.wanted for line in others))
     return bool(dated) and not quantities.isdisjoint([row.quantity, row.ordered])
 
 
 def _cancelled(lines: Sequence[BookLine], row: OrderLine) -> list[BookLine]:
-    """Only a line number says which call-off a status is about."""
-    if not row.line or row.status != "cancelled":
+    """Only a line number says which call-off is meant."""
+    if not row.line or row.status not in ("open", "cancelled"):
         return []
     meant = (x for x in lines if x.line == row.line and row.due in (None, x.due))
     return [line.model_copy(update={"quantity": 0}) for line in meant]

@@ -6,6 +6,7 @@ import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
+from datetime import date
 from functools import cache, partial
 from itertools import count
 from typing import Any
@@ -55,7 +56,10 @@ def listing(names: Iterable[str]) -> str:
 class Intake:
     """The lines that one run states anew. It tries them on the book as it goes."""
 
-    def __init__(self, book: Book, run: str, settings: Settings, stock: Stock | None) -> None:
+    def __init__(
+        self, book: Book, run: str, day: date, settings: Settings, stock: Stock | None
+    ) -> None:
+        self.day = day
         self.book, self.run, self.settings, self.stock = book, run, settings, stock
         self.lines: dict[str, BookLine] = {}
         self.flags: list[str] = []
@@ -128,13 +132,32 @@ class Entry:
     def by_order(self, mark: str) -> dict[str, list[OrderLine]]:
         groups = defaultdict(list)
         for row in *self.file.lines, *self.file.cancelled:
-            groups[group_of(row, mark)].append(row)
+            group = group_of(row, mark)
+            groups[group].append(self._with_thickness(row, group or f"list:{self.source}"))
         return dict(groups)
+
+    def _with_thickness(self, row: OrderLine, group: str) -> OrderLine:
+        """One that the stock list gave a line holds on, also while the list does not settle it."""
+        if row.thickness is None and (order := self.book.orders.get(group)):
+            same = (x for x in order.lines if disc_of(x)._replace(thickness=None) == disc_of(row))
+            if len(known := {line.thickness for line in same}) == 1:
+                return row._replace(thickness=known.pop())
+        return row
+
+    def gather(self, group: str, lines: Sequence[BookLine]) -> list[BookLine]:
+        """Move lines into one order, where their discs serve each other."""
+        moved = {x.id: x.model_copy(update={"group": group}) for x in lines if x.group != group}
+        self.intake.state([*moved.values()])
+        return [moved.get(line.id, line) for line in lines]
 
     def line(self, group: str, old: BookLine | None, row: OrderLine, **more: Any) -> BookLine:
         """A row as a line. One that says nothing new stays the very line that it was."""
-        stated = row._asdict() | {"ordered": row.ordered if is_live(row) else None} | more
-        stated |= {"group": group, "source": self.source, "kind": self.kind, "finished": False}
+        stated = row._asdict() | more
+        if not is_live(row):  # ordered less open must still be what was last known as delivered
+            stated["ordered"] = (
+                old.ordered - old.quantity if old and old.ordered is not None else None
+            )
+        stated |= {"group": group, "source": self.source, "kind": self.kind, "finished": None}
         del stated["status"]
         if old and all(getattr(old, key) == stated[key] for key in stated if key not in _PLACE):
             return old
@@ -147,6 +170,9 @@ class Entry:
         if not (lines := [line for line in lines if line is not before.get(line.id)]):
             return
         had, was_over = _wanted(order), order.excess()
+        raised = {
+            disc_of(x) for x in lines if x.quantity > getattr(before.get(x.id), "quantity", 0)
+        }
         self.intake.state(lines)
         order = self.book.orders[group]
         wanted, over = _wanted(order), order.excess()
@@ -157,7 +183,7 @@ class Entry:
                     f"{decrease}, but {wanted[disc] + over[disc]} are already planned in "
                     f"{order.runs(disc)}; tell the shop floor"
                 )
-            elif over[disc] < was_over[disc]:
+            elif over[disc] < was_over[disc] and disc in raised:
                 self.flags.append(
                     f"{describe(line)}: {was_over[disc] - over[disc]} that were cancelled are "
                     f"ordered again. They stand in {order.runs(disc)} and are not planned anew; "

@@ -38,14 +38,16 @@ def by_disc(
     return discs
 
 
-def match(lines: Sequence[BookLine], rows: Sequence[OrderLine]) -> Matched:
-    """The most alike first. A finished line comes back only for a row that surely is that line."""
-    free = {line.id: line for line in sorted(lines, key=lambda x: (x.finished, not x.quantity))}
+def match(lines: Sequence[BookLine], rows: Sequence[OrderLine], revive: bool = False) -> Matched:
+    """The most alike first. Without `revive`, a finished line needs a row surely its own."""
+    free = {
+        line.id: line for line in sorted(lines, key=lambda x: (bool(x.finished), not x.quantity))
+    }
     found: dict[int, BookLine] = {}
     for likeness in (*_SURE, *_LIKELY):
         alike: dict[object, deque[BookLine]] = defaultdict(deque)
         for line in free.values():
-            if likeness in _SURE or not line.finished:
+            if revive or likeness in _SURE or not line.finished:
                 alike[likeness(line)].append(line)
         for index, row in enumerate(rows) if alike else ():
             if index not in found and (queue := alike.get(likeness(row))):

@@ -39,9 +39,8 @@ def _revise(
     new: list[BookLine],
     dropped: list[BookLine],
 ) -> None:
-    orders = entry.book.orders_of(line.id for line in before)
-    covered = {line: discs for order in orders for line, discs in order.covered().items()}
-    entry.intake.state([x.model_copy(update={"group": group}) for x in before if x.group != group])
+    before = entry.gather(group, before)
+    covered = entry.book.orders[group].covered() if before else {}
     lines, delivered = [], set()
     for disc, (old_lines, new_rows) in by_disc(before, rows).items():
         pairs, gone = match(old_lines, new_rows)
@@ -49,14 +48,19 @@ def _revise(
             if old and (row.ordered is not None or row.status != "open"):
                 if left := delivery(old, row):
                     delivered.add(disc)
-                total = max(min(old.delivered + left, covered[old.id]), 0)
+                total = max(
+                    min(
+                        old.delivered + left, max(covered[old.id], entry.book.account(old.id).good)
+                    ),
+                    0,
+                )
                 lines.append(entry.line(group, old, row, delivered=total))
             elif old or row.quantity:
                 lines.append(entry.line(group, old, row, delivered=0))
                 new += lines[-1:] if not old_lines else []
             dropped += [old] if old and old.quantity and not row.quantity else []
         dropped += (gone := [line for line in gone if line.quantity and not line.finished])
-        lines += [x.model_copy(update={"group": group, "quantity": 0}) for x in gone]
+        lines += [x.model_copy(update={"quantity": 0}) for x in gone]
     entry.restate(group, lines, delivered)
 
 
@@ -115,9 +119,9 @@ def _tell_of_revisions(
             "[again 2]"
         )
     doubtful = [rows[0].order for lines, rows in known.values() if _may_add(lines, rows)]
-    if doubtful and not entry.declared:
+    if doubtful and not (entry.declared or entry.mark):
         entry.flags.append(
-            f"order {listing(doubtful)} came again with other dates or lines, and is read as a "
+            f"order {listing(doubtful)} came again with other figures, and is read as a "
             "revision: what is planned already counts towards it. If it is a call-off, order the "
             "discs that it lacks in a file with [again] in its name. A source with "
             'kind = "orders", '
@@ -126,7 +130,12 @@ def _tell_of_revisions(
 
 
 def _may_add(lines: Sequence[BookLine], rows: Sequence[OrderLine]) -> bool:
-    """Whether some disc has lost a date or a line number, and gained one."""
+    """Whether some disc has lost a date or a line number and gained one, or nothing would tell."""
+    if len(lines) == len(rows) == 1:
+        (line,), (row,) = lines, rows
+        differs = line.file != row.file and len({0, line.quantity, row.quantity}) == 3
+        if differs and disc_of(line) == disc_of(row) and not (row.due or row.line or row.ordered):
+            return True
     for old, new in by_disc(lines, rows).values():
         for field in "due", "line":
             had = {getattr(x, field) for x in old if x.quantity} - {None, ""}
