@@ -46,14 +46,21 @@ def helper(function: Function) -> Function:
     return cast(Function, _njit(function, no_cpython_wrapper=True, forceinline=True))
 
 
+def all_compiled() -> bool:
+    return all(compiled.signatures for compiled in _kernels)
+
+
 @contextmanager
 def announcing(progress: Callable[[str], None]) -> Iterator[None]:
     """Tell of each kernel that has to be compiled, and of none that the cache holds."""
 
+    begun: list[Any] = []
+
     class Announcer(event.Listener):
         def on_start(self, started: Any) -> None:
             if started.data["dispatcher"] in _kernels:
-                step = 1 + sum(bool(compiled.signatures) for compiled in _kernels)
+                begun.append(started.data["dispatcher"])
+                step = sum(compiled in begun or bool(compiled.signatures) for compiled in _kernels)
                 progress(f"compiling the pattern search, once only: step {step} of {len(_kernels)}")
 
         def on_end(self, ended: Any) -> None:

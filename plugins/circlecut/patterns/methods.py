@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
+from statistics import median
 
 import numpy as np
 
@@ -11,12 +12,15 @@ from circlecut.patterns import families
 from circlecut.patterns.families import Family
 from circlecut.patterns.generator import Candidate, Generator, Request, Size
 from circlecut.patterns.guillotine import Guillotine
-from circlecut.patterns.jit import announcing
+from circlecut.patterns.jit import all_compiled, announcing
 from circlecut.patterns.paper import COIL_LENGTHS, ThreeSegments
 from circlecut.patterns.strips import Catalogue
 
 _FEW_STRIPS = 300
 """With so few, the search in exact sizes can afford to drop nothing that might pay."""
+
+_FINE = 750
+"""Divided by the discs' spacing, this is a step in mm that the same search can afford."""
 
 _MOST_STAGED = 3
 """Each stage costs three more searches. Above this limit, free trees are tried and sifted, too."""
@@ -72,27 +76,25 @@ def generators_for(problem: Problem, method: Method) -> Generators:
     if rules.max_stages or rules.blade_length:  # what the others find may break a rule
         quick.append(plain)
     hope = min(max(_FEW_STRIPS / len(catalogue.strips), 0.2), 1)
-    slow: list[Generator] = [search(2), search(8, hope)]
+    spacing = median(blank.spacing for blank in problem.blanks)
+    fine = min(max(_FINE / spacing, 3), 12)
+    slow: list[Generator] = [search(fine, hope)]
+    deep: list[Generator] = [search(2, hope=0.7)]
     if method == "best" and (wider := _wider_family(family, rules)):
-        slow.append(Guillotine(catalogue, wider, 8, hope=0.2))
+        (slow if rules.max_stages else deep).append(Guillotine(catalogue, wider, 4, hope=0.2))
     exhaustive = search(1)
     step = max(map(exhaustive.step_on, problem.sizes))
-    deep: list[Generator] = [search(2, hope=0.7)]
     return Generators([plain], quick, [*slow, exhaustive], deep, f"{name} on a {step:.2g} mm grid")
 
 
 def compile_kernels(progress: Callable[[str], None]) -> None:
     """Compile the kernels or load them from the cache, so that no time limit pays for it."""
-    problem = Problem([Blank(20, 1)], [Sheet(100, 50)])
-    request = Request([Size(problem.sheets[0])], np.ones(1))
-    with announcing(progress):
-        for generator in _one_of_each(problem):
-            generator(request)
-
-
-@cache
-def _one_of_each(problem: Problem) -> list[Generator]:
-    return [generators_for(problem, "best").slow[-1], *generators_for(problem, "paper").starters]
+    if not all_compiled():
+        problem = Problem([Blank(20, 1)], [Sheet(100, 50)])
+        best, paper = generators_for(problem, "best"), generators_for(problem, "paper")
+        with announcing(progress):
+            for generator in *best.slow, *paper.slow:
+                generator(Request([Size(problem.sheets[0])], np.ones(1)))
 
 
 def _family(method: Method, rules: ShopRules) -> tuple[Family, str]:
