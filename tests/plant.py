@@ -17,7 +17,7 @@ from circlecut.nightly.night import run_night
 from circlecut.nightly.records import read_records
 from circlecut.nightly.status import Status, StockStatus
 from circlecut.settings import Settings
-from circlecut.solver.run import compile_kernels
+from circlecut.solver import compile_kernels
 from circlecut.stored.faults import plan_faults
 from circlecut.stored.plan import read_plan
 from circlecut.stored.records import Report

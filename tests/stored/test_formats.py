@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from circlecut.nightly.status import Status
+from circlecut.settings import load_settings
 from tests.plant import TODAY, Plant, orders
 
 DATA = Path(__file__).parents[1] / "data"
@@ -92,3 +93,24 @@ def test_what_the_first_release_misread_and_planned_is_not_cut_again(tmp_path, n
     (record,) = plant.night()
     assert (record.planned, record.waiting, plant.on_hand()) == ({}, {}, [33])
     assert record.files[0].outcome != "rejected"
+
+
+def test_a_format_2_root_opens_whole_and_carries_on(tmp_path):
+    root = shutil.copytree(DATA / "root-format-2", tmp_path / "root")
+    plant = Plant(**dict(load_settings(root / "circlecut.toml", root=root)))
+    first, report, second, write_off = plant.records
+    assert (report.by, report.report.spoiled, write_off.by) == (
+        "the shear",
+        {"1:192": 1},
+        "a planner",
+    )
+    assert (plant.open(), plant.on_hand()) == ({("B", 60): 9}, [34])
+    assert plant.rack() == {"L3-1": ("200x150", 1), "L3-2": ("200x150", 1)}
+    assert plant.planned() == {("A", 192): 3, ("A", 92): 10, ("C", 192): 2, ("C", 92): 1}
+
+    header = "Order,Line,Material,Diameter,Ordered,Open Qty"
+    plant.send(("A", 20, "SUS304", 92, 11, 4), name="open.csv", header=header)
+    assert (plant.planned()["A", 92], plant.open()) == (11, {})
+    plant.report(second.run, {"1-1": 0})
+    assert plant.open()["C", 192] == 2
+    assert first.cutting.lots.keys() == {"1:192", "1:92"}

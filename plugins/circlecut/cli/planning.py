@@ -10,6 +10,7 @@ from circlecut.cli.options import Files, plan_options, with_settings
 from circlecut.model import counted
 from circlecut.planning.files import plan_files
 from circlecut.settings import Settings
+from circlecut.solver import compile_kernels
 from circlecut.stored.faults import plan_faults
 from circlecut.stored.plan import read_plan
 
@@ -55,6 +56,5 @@ def compare(files: Files, settings: Settings) -> None:
 
 def compile_() -> None:
     """Compile the solver's kernels into their cache now, and not during the first solve."""
-    from circlecut.solver.run import compile_kernels
-
-    compile_kernels()
+    with show.progress() as progress:
+        compile_kernels(progress)
