@@ -13,7 +13,7 @@ from circlecut import solve
 
 _VERSION = "0.1.1233"
 _RUN = """
-import json, sys, time
+import json, os, sys, time
 from packingsolver import irregular
 
 builder = irregular.InstanceBuilder()
@@ -25,7 +25,10 @@ for diameter, demand in json.loads(sys.argv[1]):
 
 def report(output):
     if output.solution.full():
-        print(json.dumps([output.solution.number_of_bins(), time.perf_counter() - started]))
+        sheets = output.solution.number_of_bins()
+        print(json.dumps([sheets, time.perf_counter() - started]), flush=True)
+        if sheets <= 488:
+            os._exit(0)
 
 parameters = irregular.OptimizeParameters()
 parameters.time_limit, parameters.verbosity_level = 90, 0
@@ -46,10 +49,8 @@ def packingsolver() -> tuple[int, float]:
     subprocess.run([python, "-m", "pip", "-q", "install", f"packingsolver=={_VERSION}"], check=True)
     order = json.dumps([*zip(PAPER_DIAMETERS, PAPER_DEMANDS, strict=True)])
     output = subprocess.run([python, "-c", _RUN, order], check=True, stdout=subprocess.PIPE).stdout
-    steps = [
-        (int(sheets), float(seconds)) for sheets, seconds in map(json.loads, output.splitlines())
-    ]
-    return next((step for step in steps if step[0] <= 488), steps[-1])
+    sheets, seconds = json.loads(output.splitlines()[-1])
+    return int(sheets), float(seconds)
 
 
 def main() -> None:

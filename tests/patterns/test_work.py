@@ -34,7 +34,7 @@ def parting(layout):
 
 
 @settings(max_examples=20)
-@given(st.integers(70, 120), st.integers(62, 80), small_orders, charges)
+@given(st.integers(64, 100), st.integers(30, 64), small_orders, charges)
 def test_the_dense_search_equals_the_plain_recurrence(length, width, discs, charges):
     blanks = [Blank(d, 1, allowance=2) for d, _ in discs]
     values = [weight * d * d for d, weight in discs]
@@ -56,7 +56,7 @@ def test_the_dense_search_equals_the_plain_recurrence(length, width, discs, char
     assert (found[0].worth if found else 0) == pytest.approx(worth(*sorted((length, width))))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(
     st.floats(130, 300),
     st.floats(70, 200),

@@ -154,6 +154,8 @@ def _best(found: Blocks, frame: Frame) -> list[Ids]:
         gains = values - (goal.floor + goal.per_mm * np.maximum(lengths, goal.shortest))
         fits = (lengths <= goal.length + FIT) & (heights <= goal.height + FIT)
         order = np.flatnonzero(fits & (gains > 0))
+        if len(order) > (enough := 16 * frame.most):  # sorting them all would take the longest
+            order = order[gains[order] >= np.partition(gains[order], -enough)[-enough]]
         order = order[np.lexsort((lengths[order], -gains[order]))]
         distinct = np.ones(len(order), np.bool_)
         distinct[1:] = gains[order[:-1]] - gains[order[1:]] > _SAME

@@ -10,7 +10,7 @@ from circlecut.model import FIT
 from circlecut.patterns import sparse_kernel
 from circlecut.patterns.blocks import Blocks, Frame, Grammar, Spares, tables
 from circlecut.patterns.generator import Floats, TooCostlyError
-from circlecut.patterns.sparse_kernel import OFFER, TRIFLE, Indices, Search
+from circlecut.patterns.sparse_kernel import BY_ROW, OFFER, TRIFLE, Indices, Search
 
 _BUDGET = 150_000_000
 """The most pairs of blocks that one search may try: a second or so, but the same everywhere."""
@@ -63,8 +63,8 @@ def _prepare(seeds: Blocks, grammar: Grammar, frame: Frame) -> Search:
     slants = kinds["taper"][:, None, None] * low / 2
     bars = (short - slants) * (density * low) - (slack + TRIFLE * reach)
 
-    limited = len(frame.limits.needs)
-    spares, limits = frame.spares, frame.limits
+    # The empty block and the spares come first.
+    spares, limits, limited = frame.spares, frame.limits, len(frame.limits.needs)
     roots, first = np.concatenate([spares.blocks.ids, seeds.ids]), 1 + len(spares.blocks.ids)
     held = np.zeros((len(roots), limited), np.int32)
     if limited:
@@ -103,8 +103,8 @@ def _prepare(seeds: Blocks, grammar: Grammar, frame: Frame) -> Search:
         bars=bars,
         news=np.zeros(grid, np.uint32),
         front=np.zeros(grid[::2], np.uint32),
-        lists=np.empty((grid[0], 4 + grid[1], grid[2]), np.uint32),
-        sizes=np.zeros((grid[0], 4 + grid[1]), np.int32),
+        lists=np.empty((grid[0], BY_ROW + grid[1], grid[2]), np.uint32),
+        sizes=np.zeros((grid[0], BY_ROW + grid[1]), np.int32),
         totals=np.array([first, 0]),
     )
 

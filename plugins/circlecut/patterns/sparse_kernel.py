@@ -28,8 +28,9 @@ Indices = np.typing.NDArray[np.uint32]
 OFFER = np.dtype([("value", "i4"), ("made", "i4"), ("a", "u4"), ("b", "u4")])
 """`made` is `STACK`, the index of a rule, or `_SEED` for seed number `a`."""
 
-ALL, UNJOINED, NEW = 0, 1, 2
-"""The lists of a row's front; list UNJOINED + NEW holds the blocks that are both."""
+ALL, UNJOINED, NEW, BY_ROW = 0, 1, 2, 4
+"""The lists of each kind. The first four hold the current front: all of it, what is no join, what
+is new in this row, and what is both. List BY_ROW + r keeps what was new in row r."""
 
 TRIFLE = 8.0
 
@@ -149,8 +150,8 @@ def _stack_rows(s: Search, kind: int, own: int, other: int, below: bool) -> None
     """Stack each block of one row with the best of another row that does not lengthen it."""
     taper, last = s.kinds[kind]["taper"], len(s.cell_of) - 1
     shift = -taper * s.tops[own - 1] if below else taper * s.tops[other]
-    blocks = s.lists[kind, 4 + own]
-    for at in range(s.sizes[kind, 4 + own]):
+    blocks = s.lists[kind, BY_ROW + own]
+    for at in range(s.sizes[kind, BY_ROW + own]):
         block = blocks[at]
         tick = min(_tick(max(0.0, s.blocks[block]["length"] + shift), s.ticks), uint32(last))
         partner = s.news[kind, other, s.cell_of[tick]]
@@ -159,9 +160,21 @@ def _stack_rows(s: Search, kind: int, own: int, other: int, below: bool) -> None
         value = s.blocks[a]["value"] + s.blocks[b]["value"] - s.straight_cut
         row, cell = s.row_of[_tick(height, s.ticks)], s.cell_of[_tick(length, s.ticks)]
         if _score(value, length, height) > s.bars[kind, row, cell] and length <= s.blade + FIT:
-            way = value, STACK, int64(a), int64(b)
+            way = value, int64(STACK), int64(a), int64(b)
             _offer(s, kind, uint64(row), uint64(cell), (length, height), way)
-    s.totals[_WORK] += s.sizes[kind, 4 + own]
+    s.totals[_WORK] += s.sizes[kind, BY_ROW + own]
+
+
+@helper
+def _stack(s: Search, kind: int, row: int) -> None:
+    """Stack a row with each that is no higher. Either may set the length, and lie below."""
+    for low in range(uint64(1), row + uint64(1)):
+        if s.tops[low - 1] + s.tops[row - 1] > s.height:
+            break
+        for way in range(4 if s.kinds[kind]["taper"] else 2):
+            if s.sizes[kind, BY_ROW + low] and (low < row or way % 2):
+                own, other = (low, row) if way % 2 else (row, low)
+                _stack_rows(s, kind, own, other, way < 2)
 
 
 @helper
@@ -274,13 +287,13 @@ def _settle(s: Search, kind: int, row: int, cell: int, best: Floats) -> int:
 def _enlist(s: Search, kind: int, row: int, cell: int, block: int) -> None:
     """Put a block at the end of the row's front, and join it with the shorter ones there."""
     new, unjoined = s.traits[block, 0] == row, s.traits[block, 1]
-    for which in range(4):
+    for which in range(BY_ROW):
         if which & (NEW * new + UNJOINED * unjoined) == which:
             s.lists[kind, which, s.sizes[kind, which]] = block
             s.sizes[kind, which] += 1
     if new:
-        s.lists[kind, 4 + row, s.sizes[kind, 4 + row]] = block
-        s.sizes[kind, 4 + row] += 1
+        s.lists[kind, BY_ROW + row, s.sizes[kind, BY_ROW + row]] = block
+        s.sizes[kind, BY_ROW + row] += 1
     if new and s.kinds[kind]["shape"] == _RECTANGLE and len(s.spare_columns):
         for made in range(STACK if s.kinds[kind]["stacks"] else 0, len(s.rules)):
             if made == STACK or s.rules[made]["a"] == s.rules[made]["b"] == kind:
@@ -298,7 +311,7 @@ def _enlist(s: Search, kind: int, row: int, cell: int, block: int) -> None:
 def _open_row(s: Search, row: int) -> None:
     """Raise the bars to the front of the lower rows. A tapered kind begins with its triangle."""
     for kind in range(len(s.kinds)):
-        for which in range(4):
+        for which in range(BY_ROW):
             s.lists[kind, which, 0] = 0
             s.sizes[kind, which] = s.kinds[kind]["taper"] > 0 and which < NEW
         score, runners_up = 0.0, s.kinds[kind]["shape"] == _RECTANGLE
@@ -312,14 +325,17 @@ def _open_row(s: Search, row: int) -> None:
 
 @kernel
 def grow(s: Search, seed_kinds: Ids, best: Floats, budget: int) -> int:
-    """Fill `s.blocks`, and tell how many there are: 0 if that takes too much work or memory."""
+    """Fill `s.blocks`, and tell how many there are: 0 if that takes too much work or memory.
+
+    `best` is working memory for each kind's best score in the row so far.
+    """
     for index in range(len(s.seeds)):
         seed = s.seeds[index]
         size = seed["length"], seed["height"]
         if size[0] <= s.length + FIT and size[1] <= s.height + FIT:
             row = uint64(s.row_of[_tick(size[1], s.ticks)])
             cell = uint64(s.cell_of[_tick(size[0], s.ticks)])
-            way = int64(seed["value"]), _SEED, index, 0
+            way = int64(seed["value"]), int64(_SEED), index, int64(0)
             _offer(s, uint64(seed_kinds[index]), row, cell, size, way)
     kinds, cells = uint64(len(s.kinds)), uint64(s.front.shape[1] - 1)
     for row in range(uint64(1), uint64(len(s.tops))):
@@ -339,13 +355,6 @@ def grow(s: Search, seed_kinds: Ids, best: Floats, budget: int) -> int:
                 s.news[kind, row, cell] = block
         for kind in range(kinds):
             s.news[kind, row, cells] = s.news[kind, row, cells - uint64(1)]
-            if not s.kinds[kind]["stacks"] or not s.sizes[kind, NEW]:
-                continue
-            for low in range(uint64(1), row + uint64(1)):
-                if s.tops[low - 1] + s.tops[row - 1] > s.height:
-                    break
-                for turn in range(4 if s.kinds[kind]["taper"] else 2):
-                    if s.sizes[kind, 4 + low] and (low < row or turn % 2):
-                        own, other = (low, row) if turn % 2 else (row, low)
-                        _stack_rows(s, kind, own, other, turn < 2)
+            if s.kinds[kind]["stacks"] and s.sizes[kind, NEW]:
+                _stack(s, kind, row)
     return int(s.totals[_USED])
