@@ -12,6 +12,7 @@ from circlecut.orders.identity import inherited
 from circlecut.orders.lines import Status
 from circlecut.tables.cells import dates
 from circlecut.tables.cells.grid import Cell, show
+from circlecut.tables.cells.numbers import sample
 from circlecut.tables.layout.headings import without_path
 from circlecut.tables.log import WARNING, shorten
 from circlecut.tables.names import is_one_of, key, names, words
@@ -42,10 +43,11 @@ class Statuses:
         if not said:
             return ["open"] * len(continued)
         statuses = values.derive("status", _verdict, *said)
-        for word in {status for status in statuses if isinstance(status, _Unknown)}:
-            text = f'status "{shorten(word)}" is not understood, so it counts as open'
-            remedy = "name it in the setting `statuses`"
-            values.note_lines(f"{WARNING}{text}; {remedy}", (x == word for x in statuses))
+        for row, word in zip(values.table.lines, statuses, strict=True):
+            if isinstance(word, _Unknown):
+                text = f'status "{shorten(word)}" is not understood, so it counts as open'
+                what = f"{WARNING}{text}; name it in the setting `statuses`"
+                values.log.note_rows(values.table.tab, what, [row])
         statuses = ["open" if isinstance(status, _Unknown) else status for status in statuses]
         # A form's own status may be about the form rather than the order.
         doubt = WARNING * (values.has("status") and "status" not in values.table.columns)
@@ -58,7 +60,7 @@ class Statuses:
 
     def may_stop_lines(self, title: str, cells: Sequence[Cell]) -> bool:
         """Whether an unread column speaks of lines that are not wanted."""
-        texts = without_path(title), *(cell for cell in set(cells) if isinstance(cell, str))
+        texts = without_path(title), *(cell for cell in sample(cells) if isinstance(cell, str))
         return any(self._meaning(text) not in (None, "open") for text in texts)
 
     def _columns(self, values: Values) -> Iterator[tuple[str, Values]]:

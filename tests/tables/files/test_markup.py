@@ -66,6 +66,7 @@ def test_excel_2003_xml(encoding, text, read):
         (PAGE.replace('style="display:none"', 'class="gone"'), "struck out"),
         (PAGE.replace("colspan=2", "colspan=99999999"), "limit"),
         (PAGE[:-40], "cut short"),
+        ("<table>" + "<a " * 20_000, "cut short"),
         (BOOK.replace("<Cell ss:Formula", '<Cell ss:StyleID="gone" ss:Formula'), "struck out"),
         (BOOK.replace('<Data ss:Type="Number">6</Data>', ""), "not been calculated"),
         (BOOK.replace('"Number">7', '"Error">#REF!'), "error value"),

@@ -87,6 +87,11 @@ def test_tables_beside_and_below_each_other(content, text, demand):
     assert demand(text(content)) == [(100, 1), (200, 2), (300, 3)]
 
 
+def test_a_second_table_is_found_far_down(text, demand):
+    content = "Part,Dia,Qty,,\n" + "Lid,100,1,,\n" * 300 + "Qty,,,Dia\n3,,,Ø300\n"
+    assert demand(text(content))[300:] == [(300, 3)]
+
+
 def test_a_unit_that_changes_within_a_table_is_refused(text, causes):
     assert "A3" in causes(text("Dia,Qty\n100,1\nSizes in inches\nDia,Qty\n12,1\n"))
 

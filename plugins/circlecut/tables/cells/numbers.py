@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import lru_cache
+from itertools import islice
 from typing import NamedTuple
 
 from circlecut.tables.cells import units
@@ -38,6 +39,8 @@ _DECIMAL = {
 }
 _DENOMINATORS = (2, 4, 8, 16, 32, 64)
 _LONGEST = 40
+_PROSE = 200
+_SAMPLE = 200
 
 
 class Amount(NamedTuple):
@@ -130,6 +133,8 @@ def split(text: str) -> tuple[str, str] | None:
     """The digits and the unit of a typed number, or `None` if the text is not one."""
     if len(text) > _LONGEST:
         return None
+    if text.isascii() and text.isdecimal():
+        return text, ""
     text, rate = units.split_rate(units.fold(unwrap(text)))
     text = _GAUGE.sub(r"\1 ga", text)
     if both := _FEET_AND_INCHES.fullmatch(text):
@@ -181,7 +186,13 @@ def looks_numeric(cell: Cell) -> bool:
     return isinstance(cell, int | float | Measure)
 
 
+def sample(cells: Iterable[Cell]) -> list[Cell]:
+    """The first different values of a column, which are enough to tell its kind."""
+    values = (cell for cell in dict.fromkeys(cells) if 0 < len(show(cell).strip("-–—")) < _PROSE)
+    return list(islice(values, _SAMPLE))
+
+
 def is_mostly(test: Callable[[Cell], object], cells: Iterable[Cell]) -> bool:
-    """Whether at least half of the different values pass, and there are some."""
-    values = {cell for cell in cells if show(cell).strip("-–—")}
+    """Whether there are values, and at least half of them pass."""
+    values = sample(cells)
     return 2 * sum(map(bool, map(test, values))) >= len(values) > 0

@@ -49,6 +49,7 @@ _RATE = re.compile(
 _SQUARE = re.compile(r"^(?:square|sq)(?:(met(?:re|er))|f(?:oo|ee)t)s?$")
 _FRACTION_SIGN = re.compile("[¼-¾⅐-⅞]")
 _FOOTNOTE_SIGN = re.compile(r"(?<=\d)[²³¹⁰-₉①-⒛]")
+_ACCENT = re.compile("[\u0300-\u036f]")
 _STROKES = str.maketrans("ıłđ", "ild")
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("φϕ⌀∅ф", "ø")
@@ -72,7 +73,7 @@ def fold(text: str) -> str:
 def plain(text: str) -> str:
     """Folded text without accents. Turkish İ and ı are both i."""
     letters = unicodedata.normalize("NFKD", fold(text)).translate(_STROKES)
-    return "".join(char for char in letters if not unicodedata.combining(char))
+    return _ACCENT.sub("", letters)
 
 
 def split_rate(text: str) -> tuple[str, str]:

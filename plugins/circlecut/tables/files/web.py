@@ -12,7 +12,7 @@ from circlecut.tables.files.marks import Marks, Style, marked_tab
 _STRIKING = ("s", "strike", "del")
 _UNSHOWN = ("script", "style", "title", "xml")
 _BLOCKS = ("p", "div", "br", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6")
-_CLASS_RULE = re.compile(r"\.([\w-]+)\s*\{([^{}]*)")
+_CLASS_RULE = re.compile(r"\.([\w-]{1,50})\s{0,50}\{([^{}]*)")
 _HIDDEN = re.compile(r"display:\s*none")
 
 
@@ -26,8 +26,7 @@ def unpack(data: bytes) -> bytes:
 
 def read(text: str) -> Tab:
     page = _Page()
-    page.feed(text)
-    page.close()
+    page.feed(f"{text}<p>")  # `close` can take quadratic time on an unfinished tag.
     if page.depth:
         raise FileError.cut_short()
     if not page.has_table:
@@ -96,10 +95,6 @@ class _Page(HTMLParser):
         elif not self._unshown:
             self._text.append(data)
             self._struck |= bool(self._strikers and data.strip())
-
-    def close(self) -> None:
-        super().close()
-        self._end_text()
 
     def _break_at(self, tag: str) -> None:
         if tag in ("table", "tr"):

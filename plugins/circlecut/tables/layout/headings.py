@@ -68,7 +68,7 @@ class Vocabulary:
         self.has_digits = any(re.search(r"\d", name) for name in self._own)
 
     def heading(self, cell: Cell) -> Heading | None:
-        if not isinstance(cell, str):
+        if not isinstance(cell, str) or len(cell) > 2 * _LONGEST:
             return None
         if self._own and (own := self._own.get(key(cell))):
             return own._replace(unit=_plain_unit(cell) or own.unit)
@@ -81,7 +81,7 @@ class Vocabulary:
 
     def abbreviated(self, cell: Cell, *, clipped: bool) -> Heading | None:
         """A header such as "Deliv.date" or, if it may be `clipped`, "Open quanti"."""
-        text = units.fold(cell) if isinstance(cell, str) else ""
+        text = units.fold(cell) if isinstance(cell, str) and len(cell) <= _LONGEST else ""
         stems = re.findall(r"([^\W\d]{2,})(\.?)", units.plain(_BRACKETS.sub("", text)))
         if not (clipped or "." in text) or sum(len(stem) for stem, _ in stems) < 5:
             return None
@@ -102,7 +102,7 @@ class Vocabulary:
 
     def misspelt_role(self, text: str) -> str:
         """The deciding role whose name the text nearly is, or ""."""
-        name = key(next(_splits(units.fold(text)), (text, ""))[0])
+        name = key(next(_splits(units.fold(text[:_LONGEST])), (text[:_LONGEST], ""))[0])
         deciding = self.schema.deciding
         known = (n for n, h in self._names.items() if h.role in deciding and not h.weak)
         nearest = difflib.get_close_matches(name, known, n=1, cutoff=0.87) if len(name) > 5 else []

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 
 from circlecut.tables.cells import dates
 from circlecut.tables.cells.grid import Cell, Tab, address, show
-from circlecut.tables.cells.numbers import is_mostly, looks_numeric, own_unit, roughly
+from circlecut.tables.cells.numbers import is_mostly, looks_numeric, own_unit, roughly, sample
 from circlecut.tables.cells.units import WEIGHT, fold, plain, split_rate
 from circlecut.tables.layout.headings import DECLARED, OTHER, Heading, Vocabulary, bare_unit
 from circlecut.tables.log import shorten
 from circlecut.tables.names import FURTHER
 from circlecut.tables.schema import Schema
 
+_TOP_ROWS = 200
+_NUMBER = re.compile(r"\W*(?:[^\W\d]{1,3}[ .=]*)?\d")
 _TWO_DIGITS = re.compile(r"\d\d")
 
 
@@ -106,13 +108,13 @@ class Table:
 
     def _bears_out(self, column: int) -> bool:
         role = self.headings[column].role
-        cells = {self.tab.columns[column][row] for row in self.body if row not in self.headers}
+        cells = sample(self.tab.columns[column][x] for x in self.body if x not in self.headers)
         if role in self.schema.dates:
             return is_mostly(lambda cell: dates.is_unset(cell) or dates.readings(cell), cells)
         if role not in self.schema.scales:
             return True
-        unit = self.headings[column].unit
-        is_counted = role in self.schema.amounts and not unit and "unit" not in self.columns
+        weighs = any(h.role == "unit" or h.unit in WEIGHT for h in self.headings.values())
+        is_counted = role in self.schema.amounts and not weighs and not self.headings[column].unit
         if is_counted and self.schema.scales[role].whole and not is_mostly(_may_be_whole, cells):
             return False  # A balance may be money.
         numbers = is_mostly(self.holds_number, cells) and not is_mostly(dates.is_date, cells)
@@ -161,8 +163,13 @@ def rows_naming_a_key(tab: Tab, vocabulary: Vocabulary) -> list[int]:
             return False
         return heading.rank < FURTHER or heading.role not in schema.amounts  # "Open" is a status.
 
-    columns, rows = range(len(tab.columns)), range(tab.height)
-    return sorted({row for column in columns for row in tab.rows_where(column, names_a_key, rows)})
+    rows: set[int] = set()
+    for column, cells in enumerate(tab.columns):
+        # Far down, a key's header can only stand in a column that has numbers.
+        has_numbers = any(not isinstance(x, str) or _NUMBER.match(x) for x in cells[_TOP_ROWS:])
+        searched = range(tab.height if has_numbers else min(tab.height, _TOP_ROWS))
+        rows.update(tab.rows_where(column, names_a_key, searched))
+    return sorted(rows)
 
 
 def _tables_headed_by(tab: Tab, row: int, vocabulary: Vocabulary) -> Iterator[Table]:

@@ -14,7 +14,7 @@ from circlecut.tables.names import any_of, key, names, words
 _NAMES = {key(name.text) for name in names(OTHER)}
 _ORDINARY = any_of({name.text for name in names("ordinary")})
 _MONEY = any_of(words("money") | {*units.CURRENCIES})
-_NUMBERED = re.compile(r"\w.*(?:\b(?:no|nr|num|number)\W*|#)$")
+_NUMBERED = re.compile(r".(?:\b(?:no|nr|num|number)\.?|#)$")
 _AMOUNT = any_of(words("amounts"))
 _REMEDY = "map or ignore it in the settings, as `circlecut check` shows"
 
