@@ -48,8 +48,9 @@ def _filled(seeds: Blocks, grammar: Grammar, frame: Frame) -> Table:
     nodes = seeds.nodes
     h, x = (_cells_for(nodes[side] / frame.step) for side in ("height", "length"))
     order = np.flatnonzero((h < rows) & (x < cells))
-    order = order[np.argsort(h[order], kind="stable")]
-    placed = np.column_stack([seeds.kinds, h, x, nodes["value"], seeds.ids])[order]
+    ranks = -nodes["value"].astype(np.int64)
+    order = order[np.argsort(((h.astype(np.int64) << 32) + ranks)[order], kind="stable")]
+    placed = np.column_stack([seeds.kinds, h, x, nodes["value"], seeds.ids]).take(order, axis=0)
     table = Table(
         best=_aligned_zeros(len(kinds), rows, (tiles + 1) * LANES + LANES // 2),
         cells=cells,
@@ -61,6 +62,7 @@ def _filled(seeds: Blocks, grammar: Grammar, frame: Frame) -> Table:
         angled_cut=frame.cuts[1],
         least=_cells_for(np.outer(kinds["taper"], np.arange(rows))),
         seeds=placed.view(SEED).ravel(),
+        seed_order=ranks[order],
         first_seed=np.searchsorted(h[order], np.arange(rows + 1)),
     )
     row = np.zeros((len(kinds), (tiles + 3) * LANES), np.int32)

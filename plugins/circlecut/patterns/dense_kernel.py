@@ -53,6 +53,8 @@ class Table(NamedTuple):
     least: Ids
     """By kind and row: the cell of the triangle, before which the kind does not exist."""
     seeds: Records
+    seed_order: Ints
+    """Minus each seed's value, by which those of a row are sorted."""
     first_seed: Ints
     """By row: where its seeds begin."""
 
@@ -209,6 +211,14 @@ def _place(t: Table, kind: int, h: int, x: int) -> int:
     return int((kind * t.best.shape[1] + h) * t.best.shape[2] + x)
 
 
+@helper
+def _bisect(keys: Ints, low: int, high: int, key: int) -> int:
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
+    return low
+
+
 @kernel
 def explain(
     t: Table, places: Ints, values: Ids, count: int, known: int, nodes: Records, first: int
@@ -224,9 +234,12 @@ def explain(
             return -1
         kind, h, x = places[at] // width // rows, places[at] // width % rows, places[at] % width
         node, value, seeded = nodes[first + at], values[at], False
-        for index in range(t.first_seed[h], t.first_seed[h + 1]):
+        end = t.first_seed[h + 1]
+        for index in range(_bisect(t.seed_order, t.first_seed[h], end, -int64(value)), end):
             seed = t.seeds[index]
-            if seed["value"] == value and seed["kind"] == kind and seed["x"] <= x:
+            if seeded or seed["value"] != value:
+                break
+            if seed["kind"] == kind and seed["x"] <= x:
                 nodes[first + at], seeded = nodes[seed["node"]], True
         at += 1
         if seeded:
@@ -238,10 +251,7 @@ def explain(
             part = 0
             if way[side + 2] >= 0:
                 place = _place(t, way[side], way[side + 1], way[side + 2])
-                low, high = 0, known
-                while low < high:
-                    middle = (low + high) // 2
-                    low, high = (middle + 1, high) if places[middle] < place else (low, middle)
+                low = _bisect(places, int64(0), known, place)
                 if low == known:
                     low, count = count, count + 1
                     places[low], values[low] = (

@@ -72,7 +72,7 @@ class Forest:
         is left out once its column has reached its need.
         """
         columns = np.arange(len(needs)) if columns is None else columns
-        nodes_each = 32 if len(roots) < 1000 else 4
+        nodes_each = 24
         while True:
             trees = Unfolded(
                 np.empty(nodes_each * len(roots), NODE),

@@ -80,7 +80,7 @@ def crossing(x: float, lean: float) -> Line:
 
 
 def extent(polygon: Polygon, normal: Point) -> tuple[float, float]:
-    distances = [dot(point, normal) for point in polygon]
+    distances = [x * normal[0] + y * normal[1] for x, y in polygon]
     return min(distances), max(distances)
 
 

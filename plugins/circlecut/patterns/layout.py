@@ -128,7 +128,9 @@ class _Shear:
         if self.rules.blade_length:
             for side in sides(outline) * 2:
                 too_long = [line for line in needed if not self._spans(piece, line)]
-                if too_long and self._spans(piece, side) and not side.parallel_to(too_long[0]):
+                if not too_long:
+                    break
+                if self._spans(piece, side) and not side.parallel_to(too_long[0]):
                     piece = self._discard(piece, side)
         return piece
 
