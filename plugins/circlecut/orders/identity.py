@@ -59,7 +59,7 @@ def carried_down(column: list[Any], continued: Sequence[bool]) -> list[Any]:
 
 def inherited(column: list[Any], continued: Sequence[bool]) -> list[Any]:
     """Carried down only if it is the order's: every first line has one, and no other."""
-    is_the_orders = all(
+    is_the_orders = any(continued) and all(
         (value is None) == goes_on for value, goes_on in zip(column, continued, strict=True)
     )
     return carried_down(column, continued) if is_the_orders else column

@@ -87,7 +87,9 @@ class Matcher:
     ) -> list[Any]:
         """Each check is given the lines that are wanted, and that passed the one before."""
 
-        def check(role: str, test: Callable[..., object], *roles: str) -> list[Any]:
+        def check(
+            role: str, test: Callable[..., object], wanted: list[Any], *roles: str
+        ) -> list[Any]:
             def passes(wanted: bool, *cells: Any) -> bool:
                 try:
                     if wanted:
@@ -95,9 +97,8 @@ class Matcher:
                 except ProblemError as error:
                     if self.may_wait:
                         return False
-                    raise CellError(
-                        str(error), _RESIZE if role == "diameter" else _RESTOCK
-                    ) from None
+                    remedy = _RESIZE if role == "diameter" else _RESTOCK
+                    raise CellError(str(error), remedy) from None
                 return wanted
 
             return values.derive(role, passes, wanted, *(columns[role] for role in roles))
@@ -111,9 +112,9 @@ class Matcher:
         def sheets(*kind: Any) -> tuple[Sheet | Coil, ...]:
             return *stock.sheets_for(*kind), *stock.coils_for(*kind)
 
-        wanted = check("material", stock.check_material, "material")
-        served = wanted = check("thickness", sheets, "material", "thickness")
-        check("diameter", check_disc, "material", "thickness", "diameter", "allowance")
+        served = check("material", stock.check_material, wanted, "material")
+        served = check("thickness", sheets, served, "material", "thickness")
+        check("diameter", check_disc, served, "material", "thickness", "diameter", "allowance")
         return served
 
 

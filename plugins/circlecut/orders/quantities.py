@@ -41,12 +41,13 @@ class Quantities:
         self, columns: Mapping[str, list[Any]], served: Sequence[Any], stock: Stock
     ) -> tuple[list[Any], list[Any]]:
         """What is wanted and what was ordered. A weight is rounded up to whole discs."""
-        pieces = {x: int(x.number) for x in {*self._amounts, *self._ordered} if _is_whole(x)}
+        amounts = {*self._amounts, *self._ordered}
+        pieces = {x: int(x.number) for x in amounts if _is_whole(x)}
         pairs = zip(self._amounts, self.wanted, strict=True)
         counts = [pieces.get(amount, amount) if wanted else 0 for amount, wanted in pairs]
-        weighed = [isinstance(count, Amount) for count in counts]
-        if not any(weighed) and {*self._ordered} <= {None, *pieces}:
+        if amounts <= {None, *pieces}:
             return counts, list(map(pieces.get, self._ordered))
+        weighed = [isinstance(count, Amount) for count in counts]
         waiting = [x and is_served is False for x, is_served in zip(weighed, served, strict=True)]
         self._set("held", waiting, f"{WARNING}left out, as a weight of what is not in stock")
         counts = [0 if waits else count for count, waits in zip(counts, waiting, strict=True)]

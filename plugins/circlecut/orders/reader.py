@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from itertools import repeat
-from operator import itemgetter
+from itertools import compress, repeat
+from operator import itemgetter, not_
 from pathlib import Path
 
 from circlecut.model import MAX_DEMAND
@@ -71,8 +71,8 @@ def _read(source: Path | Rows, settings: Settings, stock: Stock | None, log: Log
     matcher.check_file()
     log.raise_findings()
     tables = {table: _lines(table, read[table], log.file) for table in read}
-    cancelled = [line for lines in tables.values() for line in lines if not line.quantity]
-    lines = without_repeats({t: [x for x in tables[t] if x.quantity] for t in tables}, log)
+    cancelled = [line for _wanted, others in tables.values() for line in others]
+    lines = without_repeats({table: tables[table][0] for table in tables}, log)
     if not may_be_empty and not any(table.lines for table in tables):
         log.refuse_file("there is a header but no order lines", "Fill in the lines")
     if len({table.key for table in tables}) > 1:
@@ -135,6 +135,8 @@ def _disc(values: Values, cell: Cell) -> tuple[float, Amount | None]:
 def _drop_unfilled(table: Table, log: Log) -> None:
     """Leave out the rows of a form that nobody filled in, where formulas show a quantity of 0."""
     nothing = ("", "0", 0)
+    if not {*table.cells(table.key[0])} & {*nothing}:
+        return
     rows = zip(table.lines, *map(table.cells, table.key), strict=True)
     unfilled = {row for row, size, count in rows if size in nothing and count in nothing[1:]}
     table.lines = [row for row in table.lines if row not in unfilled]
@@ -159,11 +161,14 @@ def _is_suspect(values: Values, columns: Columns, statuses: Statuses, column: in
     )
 
 
-def _lines(table: Table, columns: Columns, file: str) -> list[OrderLine]:
+def _lines(table: Table, columns: Columns, file: str) -> tuple[list[OrderLine], list[OrderLine]]:
+    """Those of which something is wanted, and the others if they have a diameter."""
     places = repeat(file), repeat(table.tab.name), (row + 1 for row in table.lines)
     fields = (columns[name] for name in OrderLine._fields[:-3])
-    lines = map(OrderLine._make, zip(*fields, *places, strict=False))
-    return [x if x.quantity else _mended(x) for x in lines if isinstance(x.diameter, float)]
+    lines = list(map(OrderLine._make, zip(*fields, *places, strict=False)))
+    others = compress(lines, map(not_, columns["quantity"]))
+    mended = [_mended(line) for line in others if isinstance(line.diameter, float)]
+    return list(compress(lines, columns["quantity"])), mended
 
 
 def _mended(line: OrderLine) -> OrderLine:

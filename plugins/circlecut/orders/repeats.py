@@ -71,7 +71,8 @@ def _doubled_lines(tables: Tables) -> Iterator[tuple[Table, OrderLine]]:
     for table, lines in tables.items():
         first: dict[object, OrderLine] = {}
         lines_of = Counter(map(attrgetter("order"), lines))
-        for line in (line for line in lines if lines_of[line.order] > 1):
+        shared = {order for order, count in lines_of.items() if count > 1 and order}
+        for line in (line for line in lines if line.order in shared) if shared else ():
             if first.setdefault((line.content, line.line), line) is not line and order_key(
                 line.order
             ):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
-from itertools import zip_longest
+from itertools import compress, zip_longest
 from string import ascii_uppercase
 from typing import NamedTuple
 
@@ -30,6 +30,11 @@ class Measure:
 
     number: float
     unit: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.number * 100:.15g}%" if self.unit == "%" else f"{self.number:.15g} {self.unit}"
+        )
 
 
 Cell = str | float | date | time | timedelta | Fault | Measure
@@ -80,9 +85,7 @@ class Tab:
     def rows_where(self, column: int, test: Callable[[Cell], object], rows: range) -> list[int]:
         cells = self.columns[column][rows.start : rows.stop]
         passed = set(filter(test, set(cells)))
-        return (
-            [row for row, cell in zip(rows, cells, strict=True) if cell in passed] if passed else []
-        )
+        return list(compress(rows, map(passed.__contains__, cells))) if passed else []
 
 
 def transpose(rows: Iterable[Sequence[Cell]]) -> list[list[Cell]]:
@@ -121,10 +124,6 @@ def show(cell: Cell) -> str:
             return f"{cell:.15g}"
         case Fault():
             return cell.text
-        case Measure(number, "%"):
-            return f"{number * 100:.15g}%"
-        case Measure(number, unit):
-            return f"{number:.15g} {unit}"
         case datetime() if cell.time() == time():
             return str(cell.date())
     return str(cell)

@@ -129,6 +129,7 @@ def roughly(cell: Cell) -> float:
     return max(ANY.readings(cell, "").values(), default=0)
 
 
+@lru_cache(maxsize=1_000)
 def split(text: str) -> tuple[str, str] | None:
     """The digits and the unit of a typed number, or `None` if the text is not one."""
     if len(text) > _LONGEST:

@@ -5,8 +5,8 @@ import io
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from itertools import accumulate
+from collections.abc import Callable, Iterator
+from itertools import accumulate, islice
 
 from circlecut.tables.cells.grid import Cell, Tab, check_extent, transpose
 from circlecut.tables.errors import FileError
@@ -67,22 +67,20 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
         raise FileError(cause, "Mend the line, or save the table as .xlsx") from None
 
 
-def _tab(rows: Iterable[list[str]]) -> Tab:
+def _tab(rows: Iterator[list[str]]) -> Tab:
     cells: list[str] = []
     widths: list[int] = []
-    for row in rows:
-        if len(widths) < MAX_TAB_ROWS:
-            cells += map(sys.intern, row)  # Most cells recur, and need be kept only once.
-            widths.append(len(row))
-        elif any(row):  # Excel may export its whole grid, as a million lines of bare separators.
-            check_extent("", len(widths) + 1, len(row))
+    for row in islice(rows, MAX_TAB_ROWS):
+        cells += map(sys.intern, row)  # Most cells recur, and need be kept only once.
+        widths.append(len(row))
+    if any(map(any, rows)):  # Excel may export its whole grid, as a million lines of separators.
+        check_extent("", len(widths) + 1, max(widths))
     check_extent("", len(widths), width := max(widths, default=0))
-    starts = list(accumulate(widths, initial=0))
-    columns: list[list[Cell]] = [
-        [
-            cells[start + c] if c < count else ""
-            for start, count in zip(starts, widths, strict=False)
-        ]
-        for c in range(width)
-    ]
-    return Tab("", columns, widths=widths)
+    padded: list[Cell] = []
+    start = 0
+    for end, count in zip(accumulate(widths), widths, strict=True):
+        if count < width:
+            padded += cells[start:end] + [""] * (width - count)
+            start = end
+    padded += cells[start:]
+    return Tab("", [padded[column::width] for column in range(width)], widths=widths)

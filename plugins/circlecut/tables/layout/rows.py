@@ -43,12 +43,12 @@ def sort_rows(table: Table, vocabulary: Vocabulary, log: Log) -> list[int]:
     last_complete = next((row for row in reversed(body) if row not in incomplete), table.header)
     sums = totals.Sums(table)
     text_rows = []
-    for row in body:
-        if row not in incomplete and row not in labelled and row not in table.headers:
-            table.lines.append(row)
-        elif row in table.headers or all(
-            map(_is_ruling, table.tab.filled(row, table.span).values())
-        ):
+    odd = {*incomplete, *labelled, *table.headers}
+    following = body.start
+    for row in sorted(filter(body.__contains__, odd)):
+        table.lines += range(following, row)
+        following = row + 1
+        if row in table.headers or all(map(_is_ruling, table.tab.filled(row, table.span).values())):
             sums.mark()
         elif _is_total(table, row, labelled.get(row), row > last_complete, sums, log):
             log.note_rows(tab, "totals left out", [row])
@@ -58,6 +58,7 @@ def sort_rows(table: Table, vocabulary: Vocabulary, log: Log) -> list[int]:
         else:
             text_rows.append(row)
             sums.mark()
+    table.lines += range(following, body.stop)
     return text_rows
 
 

@@ -166,7 +166,7 @@ def rows_naming_a_key(tab: Tab, vocabulary: Vocabulary) -> list[int]:
     rows: set[int] = set()
     for column, cells in enumerate(tab.columns):
         # Far down, a key's header can only stand in a column that has numbers.
-        has_numbers = any(not isinstance(x, str) or _NUMBER.match(x) for x in cells[_TOP_ROWS:])
+        has_numbers = any(map(_NUMBER.match, map(str, {*cells[_TOP_ROWS:]})))
         searched = range(tab.height if has_numbers else min(tab.height, _TOP_ROWS))
         rows.update(tab.rows_where(column, names_a_key, searched))
     return sorted(rows)
