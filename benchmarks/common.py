@@ -3,7 +3,6 @@
 import json
 import multiprocessing
 import random
-import resource
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
@@ -52,7 +51,13 @@ def in_fresh_process(function: Callable[..., Value], *arguments: Any) -> tuple[V
 
 
 def _with_peak(function: Callable[..., Value], *arguments: Any) -> tuple[Value, float]:
-    return function(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return function(*arguments), peak_memory()
+
+
+def peak_memory() -> float:
+    """In MB. Linux counts VmHWM afresh for each program, while ru_maxrss keeps the parent's."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def table(headers: str, rows: Iterable[Sequence[object]]) -> None:

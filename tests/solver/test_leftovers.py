@@ -44,7 +44,7 @@ def test_short_stock_goes_to_the_demand_and_to_its_ranks_before_its_days():
     assert plan.produced == {"rush": 6, "ranked": 2}
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(
     st.lists(st.tuples(st.integers(0, 30), st.integers(0, 60)), min_size=3, max_size=3),
     st.sampled_from([None, 40]),

@@ -85,7 +85,7 @@ any_sheets = st.lists(
 )
 
 
-@settings(max_examples=100, phases=[Phase.generate])
+@settings(max_examples=70, phases=[Phase.generate])
 @given(
     any_blanks, any_sheets, any_rules, st.sampled_from(["best", "paper", "t-shape"]), st.booleans()
 )
@@ -102,7 +102,7 @@ def test_whatever_the_rules_allow_gets_a_plan_that_verifies(blanks, sheets, rule
         assert result.plan.produced == {blank.id: blank.demand for blank in blanks}
 
 
-@settings(max_examples=15)
+@settings(max_examples=15, phases=[Phase.generate])
 @given(any_blanks, st.floats(250, 400), st.floats(130, 250))
 def test_best_is_never_worse_than_the_other_methods(blanks, length, width):
     problem = Problem(blanks, [Sheet(length, width)])

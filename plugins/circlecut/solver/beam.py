@@ -4,7 +4,6 @@ A partial plan is judged by its cost so far, plus the LP of what it leaves. That
 the next steps. With a width of one this is a dive.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -57,7 +56,7 @@ class Beam:
     def search(self, start: Counts, lp: Relaxation, width: int, clock: Clock) -> None:
         """Complete a partial plan. A first search for a plan is finished even without time."""
         needed = not self.nodes and not self._tariff.set_ups
-        level = [_Node(0, start, lp, -math.inf if self._tariff.set_ups else lp.cost)]
+        level = [_Node(0, start, lp, lp.cost)]
         while level and (needed or not clock.expired()):
             children = [child for node in level for child in self._expand(node, clock)]
             children.sort(key=lambda child: child.score)
@@ -78,9 +77,9 @@ class Beam:
             self.offer(counts)
         if not lp.x or self.hopeless(spent + lp.cost, self.best):
             return []
-        foreseen = -math.inf if self._tariff.set_ups else spent + lp.cost
+        foreseen = spent + lp.cost
         if len(lp.x) > _MANY_PATTERNS or clock.expired():
-            return [_Node(spent + lp.cost, counts + batch(master, lp), lp, foreseen)]
+            return [_Node(foreseen, counts + batch(master, lp), lp, foreseen)]
         for finish in finishes(master):
             self.offer(counts + finish)
         best = sorted(steps(master, lp), key=lambda step: step[0])[:_CHILDREN]

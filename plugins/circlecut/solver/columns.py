@@ -40,7 +40,7 @@ class Columns:
         self.problem, self.sizes, self.min_offcut = problem, problem.sizes, min_offcut
         self._facts = np.zeros(64, _FACTS)
         self._candidates: list[Candidate] = []
-        self._index: dict[tuple[Any, ...], int | None] = {}
+        self._index: dict[tuple[Any, ...], int] = {}
         self._patterns: dict[int, Pattern] = {}
         self._discs = sparse.csr_array((0, len(problem.blanks)), dtype=np.int64)
         self._pending: list[Ints] = []
@@ -52,18 +52,23 @@ class Columns:
     def facts(self) -> Facts:
         return self._facts[: len(self)]
 
-    def add(self, size: int, candidate: Candidate) -> int | None:
-        """The candidate's column, or `None` if it is empty or the shop cannot cut it."""
+    def add(self, size: int, candidate: Candidate, *, by_effort: bool = False) -> int | None:
+        """The candidate's column, or `None` if it is empty or the shop cannot cut it.
+
+        Layouts of the same discs share a column, unless they are to be told apart `by_effort`.
+        """
         discs = np.array(candidate.discs, np.int64)
         (held,) = discs.nonzero()
-        key = size, candidate.length, candidate.effort, held.tobytes(), discs[held].tobytes()
-        if key in self._index or not len(held):
+        same_discs = size, candidate.length, held.tobytes(), discs[held].tobytes()
+        same_effort = *same_discs, candidate.effort
+        if (key := same_effort if by_effort else same_discs) in self._index or not len(held):
             return self._index.get(key)
         rules, pattern = self.problem.rules, None
         doubtful = rules.blade_length or rules.max_stages  # the only rules that shearing can break
         if doubtful and not (pattern := self._shear(size, candidate)):
             return None
-        column = self._index[key] = len(self)
+        column = self._index[same_effort] = len(self)
+        self._index.setdefault(same_discs, column)
         if column == len(self._facts):
             self._facts = np.resize(self._facts, 2 * column)
         draw = candidate.length / 1000 if self.sizes[size].coil else 1
@@ -82,7 +87,7 @@ class Columns:
         return (length - border) * (width - border) * (min(length, width) >= self.min_offcut)
 
     def discs(self, members: Members) -> Ints:
-        """A row for each of these columns."""
+        """A dense row for each of these columns. For so few, scipy's own indexing is slow."""
         matrix, members = self._matrix(), np.asarray(members, np.int64)
         rows = np.zeros((len(members), matrix.shape[1]), np.int64)
         starts = matrix.indptr[members]

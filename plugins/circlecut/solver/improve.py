@@ -12,10 +12,10 @@ from circlecut.solver.master import GAIN, Relaxation
 from circlecut.solver.need import Need
 from circlecut.solver.remainder import Remainders
 
-_WIDTH = 3
+WIDTH = 3
 _NODES = 15
 _SLIGHT = 0.01
-"""It is not worth searching for less than this share of the plan's work."""
+"""It is not worth searching for less than this share of the work that is redone."""
 
 
 class Improver:
@@ -25,43 +25,40 @@ class Improver:
         self, remainders: Remainders, need: Need, judge: Callable[[Counts], Rank], counts: Counts
     ) -> None:
         columns, tariff = remainders.columns, remainders.tariff
-        labour = replace(tariff, steel=0 * tariff.steel, leftover=0)
-        slight = max(_SLIGHT * labour.cost(columns, counts), GAIN)
+        self._work = replace(tariff, steel=0 * tariff.steel, leftover=0)
+        self._columns, self._slight = columns, GAIN
 
         def rank(plan: Counts) -> Rank:
             return (0, *judge(plan)) if plan is counts or columns.meets(need, plan) else (1,)
 
         def hopeless(cost: float, best: Counts) -> bool:
             forgone = float(columns.left(need, best).losses.sum())
-            return cost >= tariff.cost(columns, best) + forgone - slight
+            return cost >= tariff.cost(columns, best) + forgone - self._slight
 
-        def matters(part: Counts) -> bool:
-            more_than_work = len(need.lots) > 1 or tariff.leftover > 0
-            return more_than_work or labour.cost(columns, part) > 4 * slight
-
-        self._beam, self._matters = Beam(remainders, need, rank, hopeless, counts), matters
+        self._beam = Beam(remainders, need, rank, hopeless, counts)
 
     @property
     def best(self) -> Counts:
         return self._beam.best
 
-    def afresh(self, lp: Relaxation, clock: Clock) -> Counts:
-        self._beam.search(Counter(), lp, _WIDTH, clock)
+    def afresh(self, lp: Relaxation, clock: Clock, width: int = WIDTH) -> Counts:
+        self._redo(self.best, lp, width, clock)
         return self.best
 
-    def in_parts(self, lp: Relaxation, clock: Clock) -> Counts:
+    def in_parts(self, lp: Relaxation, clock: Clock, nodes: int = _NODES) -> Counts:
         tried: set[frozenset[tuple[int, int]]] = set()
-        limit = self._beam.nodes + _NODES
+        limit = self._beam.nodes + nodes
         while self._beam.nodes < limit and not clock.expired():
             part = next((p for p in _parts(self.best) if frozenset(p.items()) not in tried), None)
             if part is None:
                 break
             tried.add(frozenset(part.items()))
-            if self._matters(part):
-                self._beam.search(self.best - part, replace(lp, x=dict(part)), 1, clock)
-            elif len(tried) > 10 * _NODES:
-                break
+            self._redo(part, replace(lp, x=dict(part)), 1, clock)
         return self.best
+
+    def _redo(self, part: Counts, lp: Relaxation, width: int, clock: Clock) -> None:
+        self._slight = max(_SLIGHT * self._work.cost(self._columns, part), GAIN)
+        self._beam.search(self.best - part, lp, width, clock)
 
 
 def _parts(counts: Counts) -> Iterator[Counts]:

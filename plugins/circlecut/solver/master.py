@@ -21,10 +21,6 @@ from circlecut.solver.columns import Columns, Counts
 from circlecut.solver.need import Need
 from circlecut.solver.tariff import Tariff
 
-_DUAL = 1
-_PRIMAL = 4
-"""HiGHS's simplex methods. New columns keep a basis primal feasible, and new bounds dual."""
-
 GAIN = 1e-6
 """Costs that differ by less, in sheets, are the same."""
 
@@ -85,8 +81,9 @@ class Master:
         self._place: dict[int, int] = {}
         (self._blanks,) = need.wanted.nonzero()
         self._highs = highs = highspy.Highs()
-        for option, value in ("output_flag", False), ("threads", 1), ("presolve", "off"):
-            highs.setOptionValue(option, value)
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)
+        highs.setOptionValue("presolve", "off" if limited else "choose")
         lower = np.concatenate([need.wanted[self._blanks], np.full(len(need.stock), -np.inf)])
         upper = np.concatenate([np.full(len(self._blanks), np.inf), need.stock])
         nothing = np.zeros(0, np.int32)
@@ -94,7 +91,7 @@ class Master:
         lots, rows = need.lots[:, self._blanks].nonzero()
         self._first = len(rows)
         places = lots, self._blanks[rows]
-        limits = np.where(lots, need.lots[places].astype(float), np.inf)
+        limits = need.lots[places].astype(float)
         self._add_variables(need.penalties[places], limits, np.eye(len(lower))[rows])
         self.include(members)
 
@@ -139,7 +136,7 @@ class Master:
 
     def relax(self) -> Relaxation:
         """Solve the LP, starting from the last basis."""
-        cost = self._solve(_PRIMAL)
+        cost = self._solve()
         solution = self._highs.getSolution()
         variables, duals = np.array(solution.col_value), np.array(solution.row_dual)
         x, values = variables[self._first :], np.zeros(len(self.need.wanted))
@@ -167,7 +164,7 @@ class Master:
         """What the LP would cost, apart from these sheets, if a member were cut so often."""
         place = self._place[column]
         self._highs.changeColBounds(self._first + place, count, np.inf)
-        cost = self._solve(_DUAL)
+        cost = self._solve()
         self._highs.changeColBounds(self._first + place, 0, np.inf)
         return cost - count * float(self.costs[place])
 
@@ -199,8 +196,7 @@ class Master:
     def _variables(self) -> np.typing.NDArray[np.int32]:
         return np.arange(self._first, self._first + len(self.members), dtype=np.int32)
 
-    def _solve(self, simplex: int) -> float:
-        self._highs.setOptionValue("simplex_strategy", simplex)
+    def _solve(self) -> float:
         solved = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kModelEmpty
         for _attempt in "from the last basis", "afresh":
             self._highs.run()

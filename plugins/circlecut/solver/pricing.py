@@ -10,7 +10,7 @@ import numpy as np
 from circlecut.model import ProblemError, Sheet
 from circlecut.patterns.generator import Candidate, Floats, Generator, Ints, Request, Size
 from circlecut.solver.columns import Columns
-from circlecut.solver.tariff import Tariff
+from circlecut.solver.tariff import Flags, Tariff
 
 _NEAR = 0.005
 """Patterns that fall short by less are kept too: many will pay under the next duals."""
@@ -44,33 +44,45 @@ class Pricer:
         run: float = math.inf,
     ) -> Found:
         """Patterns whose discs are worth their cost, if cut `run` times for one set-up."""
-        fixed, charges = self.tariff.charges(run)
-        owners, sizes = self._sizes(self.tariff.steel + rents, fixed)
-        lowered = [
-            s._replace(floor=s.floor - _NEAR * (s.floor + s.per_mm * s.sheet.length)) for s in sizes
-        ]
-        most = max(most // max(len(sizes), 1), _FEWEST_PER_SIZE)
-        candidates = generator(Request(lowered, values, charges, most, needs)) if sizes else []
-        excess = np.zeros(len(self.stock))
-        for candidate in candidates:
-            owner = owners[candidate.size]
-            excess[owner] = max(excess[owner], candidate.worth - sizes[candidate.size].floor)
-        return Found(self._add(owners, candidates), excess)
+        columns, excess = [], np.zeros(len(self.stock))
+        most = max(most // max(int(np.count_nonzero(self.stock > 0)), 1), _FEWEST_PER_SIZE)
+        for among, share in self._shares(run):
+            fixed, charges = self.tariff.charges(share)
+            owners, sizes = self._sizes(among, self.tariff.steel + rents, fixed)
+            near = [
+                s._replace(floor=s.floor - _NEAR * (s.floor + s.per_mm * s.sheet.length))
+                for s in sizes
+            ]
+            candidates = generator(Request(near, values, charges, most, needs)) if sizes else []
+            for candidate in candidates:
+                owner = owners[candidate.size]
+                excess[owner] = max(excess[owner], candidate.worth - sizes[candidate.size].floor)
+            columns += self._add(owners, candidates)
+        return Found(columns, excess)
 
     def holding(
         self, generator: Generator, values: Floats, needs: Ints, most: int, run: float = math.inf
     ) -> list[int]:
         """The patterns that hold the most of these discs, whether they pay or not."""
-        owners, sizes = self._sizes(self.tariff.steel, 0)
+        owners, sizes = self._sizes(self.stock > 0, self.tariff.steel, 0)
         sizes = [size._replace(floor=0) for size in sizes]
         most = max(most // max(len(sizes), 1), 1)
-        request = Request(sizes, values * _KEEN, self.tariff.charges(run)[1], most, needs)
+        request = Request(
+            sizes, values * _KEEN, self.tariff.charges(self.tariff.set_ups / run)[1], most, needs
+        )
         return self._add(owners, generator(request) if sizes else [])
 
-    def _sizes(self, prices: Floats, fixed: float) -> tuple[list[int], list[Size]]:
-        """What is on hand, and which of the problem's sizes each is."""
+    def _shares(self, run: float) -> list[tuple[Flags, float]]:
+        """The sizes on hand, grouped by the share of a set-up that one sheet bears."""
+        on_hand, lone = self.stock > 0, self.tariff.lone
+        if lone is None:
+            return [(on_hand, self.tariff.set_ups / run)]
+        return [(on_hand & ~lone, 0), (on_hand & lone, 1)]
+
+    def _sizes(self, among: Flags, prices: Floats, fixed: float) -> tuple[list[int], list[Size]]:
+        """What to ask for, and which of the problem's sizes each is."""
         owners, sizes = [], []
-        for index in np.flatnonzero(self.stock > 0).tolist():
+        for index in np.flatnonzero(among).tolist():
             sheet, price = self.columns.sizes[index], float(prices[index])
             if sheet.coil:
                 longest = min(sheet.length, np.floor(self.stock[index] * 1000 + 1e-6))
@@ -98,7 +110,8 @@ class Pricer:
         return Size(Sheet(length, sheet.width), size.floor - whole, 1, (whole - end) / length)
 
     def _add(self, owners: list[int], candidates: list[Candidate]) -> list[int]:
-        added = (self.columns.add(owners[candidate.size], candidate) for candidate in candidates)
+        by_effort = self.tariff.second > 0
+        added = (self.columns.add(owners[c.size], c, by_effort=by_effort) for c in candidates)
         return [column for column in added if column is not None]
 
 

@@ -9,12 +9,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from circlecut.patterns.generator import Floats, Generator, Ints, TooCostlyError
+from circlecut.patterns.generator import Floats, Ints, TooCostlyError
+from circlecut.patterns.methods import Generators
 from circlecut.solver.beam import Rank
+from circlecut.solver.bound import Bounds
 from circlecut.solver.clock import Clock
+from circlecut.solver.column_generation import ColumnGeneration
 from circlecut.solver.columns import Columns, Counts
-from circlecut.solver.improve import Improver
-from circlecut.solver.master import Relaxation
+from circlecut.solver.improve import WIDTH, Improver
+from circlecut.solver.master import Master, Relaxation
 from circlecut.solver.need import Need
 from circlecut.solver.pricing import Pricer
 from circlecut.solver.remainder import Remainders, disc_values
@@ -22,6 +25,9 @@ from circlecut.solver.tariff import Prices, Tariff
 
 _SECOND = 4e6 / 3600
 """Where work has no price, it is weighed as if an hour cost as much as 4 m² of steel."""
+
+_BULK = 100
+"""So many sheets leave too little room for each to be worth a wide search on the same steel."""
 
 _YIELD = 0.75
 """A disc is worth the steel that it would take at this utilisation."""
@@ -36,6 +42,10 @@ _LATEST = 0.95  # a disc that is due last, against one that is due first
 _FILLING_WORK = 0.1
 """While sheets are filled, work that has no price weighs only this share."""
 
+_FILLING_WIDTH = 8
+_FILLING_NODES = 40
+"""Filling saves steel, so it gets a longer search than saving work does."""
+
 
 @dataclass(frozen=True)
 class Refiner:
@@ -43,7 +53,7 @@ class Refiner:
     prices: Prices
     need: Need
     lp: Relaxation
-    generator: Generator
+    generators: Generators
 
     def least_work(self, counts: Counts, clock: Clock) -> Counts:
         """With a rate, lower steel and work together. Without, lower the work on no more steel."""
@@ -64,7 +74,7 @@ class Refiner:
                 drawn[drawn.argmax()] -= 1
                 counts = self._improver(true, self._on(drawn), judge, counts).afresh(self.lp, clock)
         improver = self._improver(sunk, self._on(columns.drawn(counts)), judge, counts)
-        improver.afresh(self.lp, clock.share(0.6))
+        improver.afresh(self.lp, clock.share(0.6), 1 if counts.total() > _BULK else WIDTH)
         return self._tightened(
             improver.in_parts(self.lp, clock.share(0.6)), self.need.demand, clock
         )
@@ -82,9 +92,13 @@ class Refiner:
             forgone = columns.left(need, plan).losses.sum()
             return plan.total() > counts.total(), tariff.cost(columns, plan) + forgone
 
-        improver = self._improver(tariff, need, judge, counts)
-        improver.afresh(self.lp, clock.share(0.7))
-        filled = self._lean(improver.in_parts(self.lp, clock))
+        master = Master(columns, replace(tariff, set_ups=False), need, counts, limited=False)
+        search = ColumnGeneration(master, Bounds(columns, prices, need.stock), self.generators)
+        search.estimate(clock.share(0.3))
+        remainders = Remainders(columns, prices, tariff, self.generators.quick)
+        improver = Improver(remainders, need, judge, counts)
+        improver.afresh(search.lp, clock.share(0.7), _FILLING_WIDTH)
+        filled = self._lean(improver.in_parts(search.lp, clock, _FILLING_NODES))
         wanted = np.minimum(need.wanted, columns.output(filled))
         return filled if offcuts else self._tightened(filled, wanted, clock)
 
@@ -101,7 +115,7 @@ class Refiner:
     def _improver(
         self, tariff: Tariff, need: Need, judge: Callable[[Counts], Rank], counts: Counts
     ) -> Improver:
-        remainders = Remainders(self.columns, self.prices, tariff, [self.generator])
+        remainders = Remainders(self.columns, self.prices, tariff, self.generators.quick[:1])
         return Improver(remainders, need, judge, counts)
 
     def _on(self, steel: Floats) -> Need:
@@ -144,7 +158,7 @@ class Refiner:
             needs = -(-np.maximum(wanted - columns.output(rest), 0) // run)
             pricer = Pricer(columns, tariff, columns.drawn(Counter([column])))
             try:
-                found = pricer.holding(self.generator, values, needs, 4, run)
+                found = pricer.holding(self.generators.quick[0], values, needs, 4, run)
             except TooCostlyError:
                 found = []
             able = [column, *(c for c in found if (columns.discs([c]) >= needs).all())]

@@ -57,7 +57,7 @@ class Remainders:
     def relax(
         self, left: Need, fixed: Counts, parent: Relaxation, hoped: float, clock: Clock
     ) -> tuple[Master, Relaxation]:
-        """Begin with the known columns. Seek new ones as far as it costs more than was `hoped`."""
+        """Begin with the known columns. Seek new ones for set-ups, or if it costs above `hoped`."""
         set_up = fixed if self.tariff.set_ups else ()
         master = Master(self.columns, self.tariff, left, [*parent.x, *set_up], set_up=set_up)
         lp = self._with_known(master, parent, clock)
@@ -88,7 +88,8 @@ class Remainders:
         plenty = self.tariff.set_ups and lp.short < GAIN
         for turn, generator in enumerate(self.generators):
             for _call in range(_CALLS - 1 if plenty else _CALLS + min(blanks // 5, 10)):
-                if lp.cost - hoped < _SETBACKS[min(turn, 1)] or clock.expired():
+                on_course = lp.cost - hoped < _SETBACKS[min(turn, 1)]
+                if (on_course and not self.tariff.set_ups) or clock.expired():
                     return lp
                 found = pricer.paying(generator, lp.values, lp.rents, left.wanted, most, run)
                 new = master.include(found.columns)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from circlecut.model import Method, Plan, Problem, Result, Rounding, counted
 from circlecut.patterns.methods import generators_for
-from circlecut.solver import compile_kernels as compile_kernels
+from circlecut.solver import compile_kernels
 from circlecut.solver.bound import Bounds
 from circlecut.solver.clock import Clock
 from circlecut.solver.columns import Columns
@@ -46,7 +46,7 @@ def run(
     need, counts = solution.master.need, solution.counts
 
     if counts and rounding == "trim":
-        refiner = Refiner(columns, prices, need, solution.lp, generators.quick[0])
+        refiner = Refiner(columns, prices, need, solution.lp, generators)
         filling = keep_leftovers or any(blank.ahead for blank in problem.blanks)
         progress(f"{counted(counts.total(), 'sheet')}; looking for less work")
         counts = refiner.least_work(counts, clock.share(0.6 if filling else 1))

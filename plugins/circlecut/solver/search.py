@@ -1,9 +1,11 @@
-"""The cheapest plan in whole sheets, leaving set-ups aside."""
+"""The cheapest plan in whole sheets, leaving aside the set-ups that several sheets share."""
 
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
 
 from circlecut.model import Rounding
 from circlecut.patterns.methods import Generators
@@ -20,7 +22,7 @@ from circlecut.solver.shortage import ration
 from circlecut.solver.tariff import Prices, Tariff
 
 _LP_SHARE = 0.4
-_ROUNDING_SHARE = 0.7
+_ROUNDING_SHARE = 0.85
 """Of the time that is left."""
 
 
@@ -67,7 +69,8 @@ class Search:
 
     def _meet(self, need: Need, counts: Counts) -> Solution:
         columns, prices = self.columns, self.prices
-        tariff = Tariff(prices.steel, columns.problem.work, prices.second or 0)
+        lone = np.array([size.quantity == 1 for size in columns.sizes]) if prices.second else None
+        tariff = Tariff(prices.steel, columns.problem.work, prices.second or 0, lone=lone)
         master = Master(columns, tariff, need, range(len(columns)), limited=False)
         bounds = Bounds(columns, prices, need.stock)
         search = ColumnGeneration(master, bounds, self.generators, self._report)

@@ -9,6 +9,9 @@ from circlecut.solver.columns import Counts
 from circlecut.solver.master import Master, Relaxation, round_up
 
 _RUNS_TRIED = 10
+_UNFINISHED = 0.03
+"""In sheets: the least that an unfinished blank weighs while later lots compete for the room."""
+
 _WASTE = 0.01
 """The share of what is left that rounding is expected to waste. It favours the longer step."""
 
@@ -20,6 +23,8 @@ def steps(master: Master, lp: Relaxation) -> Iterator[tuple[float, Counts]]:
     """
     columns, tariff, left = master.columns, master.tariff, master.need
     per_blank = float(tariff.set_up(columns.facts[[*lp.x]]).mean())
+    if len(left.lots) > 1 and tariff.set_ups:
+        per_blank = max(per_blank, _UNFINISHED)
     runs = {(c, max(1, n)) for c, x in lp.x.items() for n in (-round_up(-x), round_up(x))}
     if tariff.set_ups:
         runs.update(_finishing_a_blank(master, lp, per_blank))

@@ -15,6 +15,8 @@ from circlecut.model import Problem, Work
 from circlecut.patterns.generator import Charges, Floats
 from circlecut.solver.columns import Columns, Facts
 
+Flags = np.typing.NDArray[np.bool_]
+
 _TOKEN = 1e-4
 """Steel that is free still costs this share of its worth, or it could be cut up for nothing."""
 
@@ -29,7 +31,7 @@ class Prices:
     """
 
     steel: Floats
-    free: np.typing.NDArray[np.bool_]
+    free: Flags
     area: float
     second: float | None
 
@@ -63,7 +65,8 @@ class Prices:
 @dataclass(frozen=True)
 class Tariff:
     """`steel` is as in `Prices`. A `second` of work costs so much, and an offcut earns `leftover`
-    for each mm² of its useful area.
+    for each mm² of its useful area. Even without `set_ups`, the sizes that are `lone` pay theirs:
+    there is only one sheet of each, so it is simply part of cutting that sheet.
     """
 
     steel: Floats
@@ -71,17 +74,18 @@ class Tariff:
     second: float = 0.0
     set_ups: bool = False
     leftover: float = 0.0
+    lone: Flags | None = None
 
     def running(self, facts: Facts) -> Floats:
         """What one sheet of each column costs."""
         steel = self.steel[facts["size"]] * facts["draw"] - self.leftover * facts["offcuts"]
         seconds = self.work.sheet_seconds + facts["effort"] @ self._step_seconds
+        if self.lone is not None:
+            seconds += self.lone[facts["size"]] * self._set_up_seconds(facts)
         return np.asarray(steel + self.second * seconds)
 
     def set_up(self, facts: Facts) -> Floats:
-        cuts = facts["effort"][:, :2].sum(axis=1)
-        seconds = self.work.setup_seconds + self.work.setup_cut_seconds * cuts
-        return np.asarray(self.set_ups * self.second * seconds)
+        return self.set_ups * self.second * self._set_up_seconds(facts)
 
     def cost(self, columns: Columns, counts: Mapping[int, float]) -> float:
         if self.second or self.leftover:
@@ -89,13 +93,16 @@ class Tariff:
         facts = columns.facts[[*counts]]
         return float(self.running(facts) @ [*counts.values()] + self.set_up(facts).sum())
 
-    def charges(self, run: float) -> tuple[float, Charges]:
-        """The cost of work on each sheet of a run of so many: in any case, and for each step."""
-        share = self.set_ups / run
+    def charges(self, share: float) -> tuple[float, Charges]:
+        """The work on a sheet that bears this share of a set-up: in any case, and for each step."""
         cut = share * self.work.setup_cut_seconds
         steps = self.second * (self._step_seconds + np.array([cut, cut, 0]))
         fixed = self.second * (self.work.sheet_seconds + share * self.work.setup_seconds)
         return fixed, Charges(*steps.tolist())
+
+    def _set_up_seconds(self, facts: Facts) -> Floats:
+        cuts = facts["effort"][:, :2].sum(axis=1)
+        return np.asarray(self.work.setup_seconds + self.work.setup_cut_seconds * cuts)
 
     @property
     def _step_seconds(self) -> Floats:
