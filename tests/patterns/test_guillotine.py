@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from circlecut import Blank, Problem, Sheet, ShopRules
+from circlecut import Blank, Problem, Sheet, ShopRules, solve
 from circlecut.patterns import families
 from circlecut.patterns.generator import Charges, Request, Size
 from circlecut.patterns.methods import generators_for
@@ -69,3 +69,9 @@ def test_a_blank_with_a_need_may_have_no_strip_that_pays():
     blanks, charges = [Blank(92, 1), Blank(43, 1)], Charges(strip=5)
     needs = np.array([100, 1])
     assert best(blanks, Sheet(200, 100), [9, 1], hope=1, needs=needs, charges=charges) == (2, 0)
+
+
+def test_a_small_sheet_is_searched_as_closely_as_a_large_one():
+    blanks = [Blank(25.6, 1, allowance=4.5, max_rows=1), Blank(42.1, 1, allowance=0, max_rows=1)]
+    problem = Problem(blanks, [Sheet(301, 130)])
+    assert solve(problem, rounding="up").lp_sheets == pytest.approx(43 / 600)

@@ -1,5 +1,6 @@
 """Which generators each method prices with, cheap ones first."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -18,9 +19,6 @@ from circlecut.patterns.strips import Catalogue
 
 _FEW_STRIPS = 300
 """With so few, the search in exact sizes can afford to drop nothing that might pay."""
-
-_FINE = 750
-"""Divided by the discs' spacing, this is a step in mm that the same search can afford."""
 
 _MOST_STAGED = 3
 """Each stage costs three more searches. Above this limit, free trees are tried and sifted, too."""
@@ -76,9 +74,7 @@ def generators_for(problem: Problem, method: Method) -> Generators:
     if rules.max_stages or rules.blade_length:  # what the others find may break a rule
         quick.append(plain)
     hope = min(max(_FEW_STRIPS / len(catalogue.strips), 0.2), 1)
-    spacing = median(blank.spacing for blank in problem.blanks)
-    fine = min(max(_FINE / spacing, 3), 12)
-    slow: list[Generator] = [search(fine, hope)]
+    slow: list[Generator] = [search(_fine_step(problem), hope)]
     deep: list[Generator] = [search(2, hope=0.7)]
     if method == "best" and (wider := _wider_family(family, rules)):
         (slow if rules.max_stages else deep).append(Guillotine(catalogue, wider, 4, hope=0.2))
@@ -95,6 +91,13 @@ def compile_kernels(progress: Callable[[str], None]) -> None:
         with announcing(progress):
             for generator in *best.slow, *paper.slow:
                 generator(Request([Size(problem.sheets[0])], np.ones(1)))
+
+
+def _fine_step(problem: Problem) -> float:
+    """The step that a search in exact sizes can afford: 3 mm for usual discs on 2 m² and more."""
+    spacing = median(blank.spacing for blank in problem.blanks)
+    area = min(max(sheet.area for sheet in problem.sizes), 2e6)
+    return min(max(750 / spacing, 3), 12) * math.sqrt(area / 2e6)
 
 
 def _family(method: Method, rules: ShopRules) -> tuple[Family, str]:

@@ -70,7 +70,8 @@ class Sower:
             firsts = np.flatnonzero(runs != np.append(-1, runs[:-1]))
         nodes = self.forest.room(len(wanted))
         nodes["length"], nodes["height"] = strips["length"], strips["height"]
-        nodes["value"], nodes["a"] = np.minimum(worths[wanted], 2**30), plain.strips[wanted]
+        nodes["value"] = np.minimum(worths[wanted], seeds_kernel.MOST_VALUE)
+        nodes["a"] = plain.strips[wanted]
         nodes["b"] = nodes["corners"] = 0
         nodes["made"], nodes["shape"] = STRIP, SHAPES.index(RECTANGLE)
         level = Blocks.at(self.forest, *self.forest.keep(len(wanted)))

@@ -16,6 +16,9 @@ ENTRY = np.dtype(
 
 RANKS = 2048
 
+MOST_VALUE = 2**30
+"""No strip that fits a goal is worth as much, and a node can hold it."""
+
 
 @helper
 def _best_blank(ranked: Ints, rank: int, needs: Ints, corners: int) -> int:
@@ -67,21 +70,17 @@ def sow(
         value = values[own] * min(strip["discs"], needs[own]) - charges[2]
         corners, cuts = int64(0), 0
         for vertex in range(fitting.shape[1]):
-            gain, code = 0, 0
+            best, code = 0, 0
             for angled in range(2):
                 blank = _best_blank(ranked, fitting[index, vertex, angled], needs, corners)
-                if blank >= 0 and values[blank] - charges[angled] - charges[2] > gain:
-                    gain, code = (
-                        values[blank] - charges[angled] - charges[2],
-                        2 * blank + 2 + angled,
-                    )
-            value, corners, cuts = (
-                value + gain,
-                corners | code << CORNER_BITS * vertex,
-                cuts + (code > 0),
-            )
+                gain = values[blank] - charges[angled] - charges[2]
+                if blank >= 0 and gain > best:
+                    best, code = gain, 2 * blank + 2 + angled
+            value += best
+            corners |= code << CORNER_BITS * vertex
+            cuts += code > 0
         front = fronts[strip["group"], cuts * staged]
-        if value <= front[strip["rank"]] or value > 2**30:
+        if value <= front[strip["rank"]] or value > MOST_VALUE:
             continue
         for rank in range(strip["rank"] + 1, RANKS, LANES):
             if front[rank] >= value:
