@@ -84,7 +84,7 @@ class Columns:
     def useful_area(self, length: float, width: float) -> float:
         """An offcut's area, less a border in which little will fit: one large beats two halves."""
         border = self.min_offcut / 3
-        return (length - border) * (width - border) * (min(length, width) >= self.min_offcut)
+        return (length - border) * (width - border) if min(length, width) >= self.min_offcut else 0
 
     def discs(self, members: Members) -> Ints:
         """A dense row for each of these columns. For so few, scipy's own indexing is slow."""

@@ -67,9 +67,8 @@ class Pricer:
         owners, sizes = self._sizes(self.stock > 0, self.tariff.steel, 0)
         sizes = [size._replace(floor=0) for size in sizes]
         most = max(most // max(len(sizes), 1), 1)
-        request = Request(
-            sizes, values * _KEEN, self.tariff.charges(self.tariff.set_ups / run)[1], most, needs
-        )
+        _fixed, charges = self.tariff.charges(self.tariff.set_ups / run)
+        request = Request(sizes, values * _KEEN, charges, most, needs)
         return self._add(owners, generator(request) if sizes else [])
 
     def _shares(self, run: float) -> list[tuple[Flags, float]]:

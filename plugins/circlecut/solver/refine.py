@@ -21,13 +21,14 @@ from circlecut.solver.master import Master, Relaxation
 from circlecut.solver.need import Need
 from circlecut.solver.pricing import Pricer
 from circlecut.solver.remainder import Remainders, disc_values
+from circlecut.solver.shortage import NEXT_IN_LINE
 from circlecut.solver.tariff import Prices, Tariff
 
 _SECOND = 4e6 / 3600
 """Where work has no price, it is weighed as if an hour cost as much as 4 m² of steel."""
 
 _BULK = 100
-"""So many sheets leave too little room for each to be worth a wide search on the same steel."""
+"""Above so many sheets, the same steel leaves too little room to be worth a wide search."""
 
 _YIELD = 0.75
 """A disc is worth the steel that it would take at this utilisation."""
@@ -66,8 +67,6 @@ class Refiner:
             paid = true.cost(columns, plan) - prices.tokens(columns.drawn(plan))
             return round(paid, 7), sunk.cost(columns, plan)
 
-        if not counts:
-            return counts
         if prices.second:
             counts = self._improver(true, self.need, judge, counts).afresh(self.lp, clock)
             if counts and (drawn := columns.drawn(counts) * ~prices.free).max() >= 1:
@@ -75,9 +74,8 @@ class Refiner:
                 counts = self._improver(true, self._on(drawn), judge, counts).afresh(self.lp, clock)
         improver = self._improver(sunk, self._on(columns.drawn(counts)), judge, counts)
         improver.afresh(self.lp, clock.share(0.6), 1 if counts.total() > _BULK else WIDTH)
-        return self._tightened(
-            improver.in_parts(self.lp, clock.share(0.6)), self.need.demand, clock
-        )
+        counts = improver.in_parts(self.lp, clock.share(0.6))
+        return self._tightened(counts, self.need.demand, clock)
 
     def fullest(self, counts: Counts, clock: Clock, *, offcuts: bool, spare_discs: bool) -> Counts:
         """Fill the same sheets with discs that are due later, and leave what is worth keeping."""
@@ -123,9 +121,14 @@ class Refiner:
         return replace(self.need, stock=np.where(self.prices.free, self.need.stock, steel))
 
     def _with_later_lots(self, spare_discs: bool) -> Need:
-        """The need, with a lot for each day ahead. Spare discs are welcome up to as many again."""
+        """The need, with what stock was short for, a lot for each day ahead, and spare discs.
+
+        Those are welcome up to as many again as are wanted.
+        """
         need, blanks = self.need, self.columns.problem.blanks
         worths = np.array([self.prices.area * blank.area / _YIELD for blank in blanks])
+        if (short := [blank.demand for blank in blanks] - need.demand).any():
+            need = need.welcoming(short, need.penalties[0] * NEXT_IN_LINE)
         days = sorted({day for blank in blanks for day, _discs in blank.ahead})
         for day, urgency in zip(days, np.linspace(1, _LATEST, len(days)), strict=True):
             lot = [sum(discs for due, discs in blank.ahead if due == day) for blank in blanks]
@@ -135,16 +138,13 @@ class Refiner:
     def _lean(self, counts: Counts) -> Counts:
         """Without the sheets that the demand can do without."""
         for column in [*counts]:
-            while column in counts and self.columns.meets(
-                self.need, fewer := counts - Counter([column])
-            ):
-                counts = fewer
+            one = Counter([column])
+            while column in counts and self.columns.meets(self.need, counts - one):
+                counts = counts - one
         return counts
 
     def _tightened(self, counts: Counts, wanted: Ints, clock: Clock) -> Counts:
-        """Lay each pattern out anew for just the discs that are wanted of it, if that leaves an
-        offcut, shortens a sheet from a coil or saves work.
-        """
+        """Lay each pattern out anew for just its wanted discs, if that saves steel or work."""
         columns, prices = self.columns, self.prices
         tariff = Tariff(
             prices.steel, columns.problem.work, self._second, True, _OFFCUT_LISTED * prices.area

@@ -20,7 +20,7 @@ from circlecut.solver.remainder import Remainders
 from circlecut.solver.rounding import Rounder
 from circlecut.solver.tariff import Prices, Tariff
 
-_NEXT_IN_LINE = 0.01
+NEXT_IN_LINE = 0.01
 """The penalty of a disc that is not yet granted, against one that is."""
 
 
@@ -35,7 +35,7 @@ def ration(
     granted = replace(need, lots=np.zeros_like(need.lots))
     counts: Counts = Counter()
     for lot in _lots(columns.problem.blanks):
-        asked = granted.welcoming(lot, need.penalties[0] * _NEXT_IN_LINE)
+        asked = granted.welcoming(lot, need.penalties[0] * NEXT_IN_LINE)
         if columns.left(asked, counts).wanted.any():
             master = Master(columns, tariff, asked, range(len(columns)))
             search = ColumnGeneration(master, Bounds(columns, prices, need.stock), generators)
