@@ -58,9 +58,13 @@ class ColumnGeneration:
         self._run(clock, self._generators.slow, fully=False)
         self._dig(clock)
 
-    def converge(self, clock: Clock) -> None:
-        """Go on until no pattern pays."""
+    def exhaust(self, clock: Clock) -> None:
+        """Go on until no pattern of the family pays."""
         self._run(clock, self._generators.slow, fully=True)
+
+    def converge(self, clock: Clock) -> None:
+        """The same, and look beyond the family if very little more would save a sheet."""
+        self.exhaust(clock)
         self._dig(clock)
 
     def _dig(self, clock: Clock) -> None:
@@ -127,7 +131,8 @@ class ColumnGeneration:
         except TooCostlyError:
             self._spent.append(generator)
             return []
-        if generator is self._generators.slow[-1] and needs is None and self.lp.short < GAIN:
+        plain = needs is None and len(need.lots) == 1 and not self.master.tariff.leftover
+        if generator is self._generators.slow[-1] and plain and self.lp.short < GAIN:
             worth = values @ need.demand - rents[rents > 0] @ need.stock[rents > 0]
             self.bound = max(self.bound or 0, self._bounds.farley(float(worth), found.excess))
             if self.bound > self.lp.cost - GAIN:  # for good: more columns only lower the LP

@@ -92,7 +92,7 @@ class Refiner:
 
         master = Master(columns, replace(tariff, set_ups=False), need, counts, limited=False)
         search = ColumnGeneration(master, Bounds(columns, prices, need.stock), self.generators)
-        search.estimate(clock.share(0.3))
+        search.exhaust(clock.share(0.3))
         remainders = Remainders(columns, prices, tariff, self.generators.quick)
         improver = Improver(remainders, need, judge, counts)
         improver.afresh(search.lp, clock.share(0.7), _FILLING_WIDTH)
