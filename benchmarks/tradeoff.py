@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from benchmarks.common import PROJECT, paper_case, table
 from circlecut import Result, Sheet, Work, solve
 
-_RATES = None, 2, 5, 10, 20, 40, 80, 160
+_RATES = None, 5, 10, 20, 40, 80, 160
 _PRICE = 10
 _INK, _GREY = "#1f5f9e", "#555555"
 
@@ -27,7 +27,7 @@ def draw(results: list[Result]) -> Figure:
         axes.annotate(label, point, (6, 5), textcoords="offset points", color=_GREY, size=9)
     axes.set_title(f"One order of 14,052 discs, with steel at {_PRICE} a square metre", loc="left")
     axes.set(xlabel="Hours of shearing, set-ups included", ylabel="Sheets of 2000 × 1000")
-    axes.margins(0.1)
+    axes.margins(0.12)
     axes.locator_params("y", integer=True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e6e6e6")

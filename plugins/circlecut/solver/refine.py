@@ -28,7 +28,7 @@ _SECOND = 4e6 / 3600
 """Where work has no price, it is weighed as if an hour cost as much as 4 m² of steel."""
 
 _BULK = 100
-"""Above so many sheets, the same steel leaves too little room to be worth a wide search."""
+"""Above so many sheets, the room in the last one is too little to be worth searching for twice."""
 
 _YIELD = 0.75
 """A disc is worth the steel that it would take at this utilisation."""
@@ -67,13 +67,15 @@ class Refiner:
             paid = true.cost(columns, plan) - prices.tokens(columns.drawn(plan))
             return round(paid, 7), sunk.cost(columns, plan)
 
+        bulk = counts.total() > _BULK
         if prices.second:
             counts = self._improver(true, self.need, judge, counts).afresh(self.lp, clock)
-            if counts and (drawn := columns.drawn(counts) * ~prices.free).max() >= 1:
+            if not bulk and (drawn := columns.drawn(counts) * ~prices.free).max() >= 1:
                 drawn[drawn.argmax()] -= 1
                 counts = self._improver(true, self._on(drawn), judge, counts).afresh(self.lp, clock)
         improver = self._improver(sunk, self._on(columns.drawn(counts)), judge, counts)
-        improver.afresh(self.lp, clock.share(0.6), 1 if counts.total() > _BULK else WIDTH)
+        if not (bulk and prices.second):
+            improver.afresh(self.lp, clock.share(0.6), 1 if bulk else WIDTH)
         counts = improver.in_parts(self.lp, clock.share(0.6))
         return self._tightened(counts, self.need.demand, clock)
 
