@@ -23,6 +23,12 @@ def _no_ambient_settings(monkeypatch):
 
 
 @pytest.fixture
+def no_sync(monkeypatch):
+    """Only a power cut loses what is not synced, so tests of many nights need not wait for it."""
+    monkeypatch.setattr(os, "fsync", lambda _descriptor: None)
+
+
+@pytest.fixture
 def plant(tmp_path):
     return Plant(tmp_path / "root")
 

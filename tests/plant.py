@@ -5,10 +5,13 @@ import json
 import os
 import signal
 import sys
+import tempfile
 import time
 from collections import Counter
 from datetime import date
+from functools import cache
 from itertools import count
+from pathlib import Path
 
 from circlecut.book.book import Book
 from circlecut.nightly import reporting
@@ -17,7 +20,6 @@ from circlecut.nightly.night import run_night
 from circlecut.nightly.records import read_records
 from circlecut.nightly.status import Status, StockStatus
 from circlecut.settings import Settings
-from circlecut.solver import compile_kernels
 from circlecut.stored.faults import plan_faults
 from circlecut.stored.plan import read_plan
 from circlecut.stored.records import Report
@@ -35,6 +37,13 @@ def orders(*lines, header="Order,Diameter,Quantity"):
 
 def snapshot(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@cache
+def _warm_up():
+    """Load the kernels and the fonts once, and not in each child."""
+    with tempfile.TemporaryDirectory() as folder:
+        Plant(Path(folder)).send(("A", 92, 1))
 
 
 class Plant:
@@ -60,9 +69,7 @@ class Plant:
 
     def start(self, day=TODAY, *, at_change=None, fault=None, action=None):
         """Run a night, or an action, in a process that dies or fails at its nth disk change."""
-        import circlecut.reports.documents  # noqa: F401  (loaded once, not in each child)
-
-        compile_kernels()
+        _warm_up()
         if pid := os.fork():
             return pid
         changes = count(1)

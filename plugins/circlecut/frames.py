@@ -90,6 +90,6 @@ def _frame(rows: Iterable[Sequence[object]], columns: Sequence[str]) -> DataFram
     try:
         from pandas import DataFrame
     except ModuleNotFoundError as error:
-        error.add_note('Install it with: pip install "circlecut[pandas]"')
+        error.add_note("Install it with: pip install pandas")
         raise
     return DataFrame(list(rows), columns=["job", "material", "thickness_mm", *columns])

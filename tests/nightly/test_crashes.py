@@ -12,6 +12,8 @@ import pytest
 
 from tests.plant import Plant, orders
 
+pytestmark = pytest.mark.usefixtures("no_sync")
+
 ORDERED = {("A", 92): 10, ("B", 92): 3}
 
 
@@ -28,10 +30,15 @@ def busy_plant(root):
 
 
 def assert_recovers(plant):
-    assert plant.planned() in ({}, ORDERED)
+    # A file that cannot be claimed holds up no other, and gets a schedule of its own.
+    assert (before := plant.planned()).items() <= ORDERED.items()
     assert plant.kept("inbox", "archive", "rejected") >= plant.dropped
     plant.night()
-    assert (plant.planned(), plant.open(), len(plant.runs())) == (ORDERED, {}, 1)
+    assert (plant.planned(), plant.open(), len(plant.runs())) == (
+        ORDERED,
+        {},
+        1 + (len(before) == 1),
+    )
     assert (plant.folders.schedules / "latest.xlsx").exists()
     plant.assert_all_filed()
 

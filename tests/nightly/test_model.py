@@ -11,6 +11,7 @@ from collections import Counter
 from datetime import timedelta
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
@@ -18,6 +19,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from circlecut.nightly import reporting
 from circlecut.nightly.status import Status
 from tests.plant import DATED, TODAY, Plant, orders
+
+pytestmark = pytest.mark.usefixtures("no_sync")
 
 SHEETS = 500
 SOURCES = {
