@@ -13,7 +13,7 @@ from circlecut.solver.need import Need
 from circlecut.solver.remainder import Remainders
 
 WIDTH = 3
-_NODES = 15
+NODES = 15
 _SLIGHT = 0.01
 """It is not worth searching for less than this share of the work that is redone."""
 
@@ -45,7 +45,7 @@ class Improver:
         self._redo(self.best, lp, width, clock)
         return self.best
 
-    def in_parts(self, lp: Relaxation, clock: Clock, nodes: int = _NODES) -> Counts:
+    def in_parts(self, lp: Relaxation, clock: Clock, nodes: int = NODES) -> Counts:
         tried: set[frozenset[tuple[int, int]]] = set()
         limit = self._beam.nodes + nodes
         while self._beam.nodes < limit and not clock.expired():

@@ -21,6 +21,10 @@ from circlecut.solver.columns import Columns, Counts
 from circlecut.solver.need import Need
 from circlecut.solver.tariff import Tariff
 
+_MANY_BLANKS = 100
+_PRIMAL_SIMPLEX = 4
+"""New columns leave a basis primal feasible, which pays in a large LP."""
+
 GAIN = 1e-6
 """Costs that differ by less, in sheets, are the same."""
 
@@ -136,6 +140,8 @@ class Master:
 
     def relax(self) -> Relaxation:
         """Solve the LP, starting from the last basis."""
+        if len(self._blanks) > _MANY_BLANKS:
+            self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         cost = self._solve()
         solution = self._highs.getSolution()
         variables, duals = np.array(solution.col_value), np.array(solution.row_dual)

@@ -16,7 +16,7 @@ from circlecut.solver.bound import Bounds
 from circlecut.solver.clock import Clock
 from circlecut.solver.column_generation import ColumnGeneration
 from circlecut.solver.columns import Columns, Counts
-from circlecut.solver.improve import WIDTH, Improver
+from circlecut.solver.improve import NODES, WIDTH, Improver
 from circlecut.solver.master import Master, Relaxation
 from circlecut.solver.need import Need
 from circlecut.solver.pricing import Pricer
@@ -76,7 +76,8 @@ class Refiner:
         improver = self._improver(sunk, self._on(columns.drawn(counts)), judge, counts)
         if not (bulk and prices.second):
             improver.afresh(self.lp, clock.share(0.6), 1 if bulk else WIDTH)
-        counts = improver.in_parts(self.lp, clock.share(0.6))
+        nodes = NODES // 3 if bulk and not prices.second else NODES
+        counts = improver.in_parts(self.lp, clock.share(0.6), nodes)
         return self._tightened(counts, self.need.demand, clock)
 
     def fullest(self, counts: Counts, clock: Clock, *, offcuts: bool, spare_discs: bool) -> Counts:

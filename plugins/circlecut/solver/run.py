@@ -19,7 +19,7 @@ from circlecut.solver.tariff import Prices
 from circlecut.verify import faults
 
 _RESERVE = 0.05
-_RESERVE_PER_BLANK = 0.0003
+_RESERVE_PER_BLANK = 0.00015
 """The share of the time limit that is kept for a search under way, and for verifying."""
 
 
