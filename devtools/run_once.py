@@ -23,9 +23,7 @@ def main() -> None:
     env = environment(demo / "airflow", folders.root)
     env |= {f"CIRCLECUT_{name.upper()}": str(path) for name, path in vars(folders).items()}
 
-    print(
-        "Running the DAG: under a minute, and one more if the kernels must be compiled.", flush=True
-    )
+    print("Running the DAG: about a minute, if the kernels must be compiled.", flush=True)
     airflow(env, "db", "migrate")
     log = folders.root / "airflow.log"
     log.write_text(airflow(env, "dags", "test", "circlecut_nightly"))

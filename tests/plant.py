@@ -74,9 +74,17 @@ class Plant:
             return pid
         changes = count(1)
 
+        def is_ours(path):
+            """Not the temporary files of libraries, which all fall between two changes of ours."""
+            return Path(str(path)).parent != Path(tempfile.gettempdir())
+
         def sabotage(event, arguments):
             writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-            if (writes or event in _CHANGES) and next(changes) == at_change:
+            if (
+                (writes or event in _CHANGES)
+                and is_ours(arguments[0])
+                and next(changes) == at_change
+            ):
                 if fault:
                     raise OSError(fault, os.strerror(fault))
                 os.kill(os.getpid(), signal.SIGKILL)

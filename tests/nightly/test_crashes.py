@@ -44,8 +44,9 @@ def assert_recovers(plant):
 
 
 @pytest.mark.parametrize("fault", [None, errno.ENOSPC], ids=["killed", "disk full"])
-def test_a_fault_at_every_change_on_disk(tmp_path, fault):
-    for change in count(1):
+@pytest.mark.parametrize("first", [1, 2, 3])  # in thirds, so that workers can share them
+def test_a_fault_at_every_change_on_disk(tmp_path, fault, first):
+    for change in count(first, 3):
         plant = busy_plant(tmp_path / str(change))
         if plant.wait(plant.start(at_change=change, fault=fault)) == 0:
             break

@@ -11,7 +11,7 @@ from tests.reports.published import DAY, plan_of, publish, solved_job
 
 @pytest.fixture(scope="session")
 def simple_job():
-    """Two discs on a 1000 × 250 sheet: figures that can be checked by hand."""
+    """Two discs from a 1000 × 250 sheet that holds four: figures that can be checked by hand."""
     return solved_job([Blank(242, 2, max_rows=1)], [Sheet(1000, 250, price=12.5)], "DC01")
 
 

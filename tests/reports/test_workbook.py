@@ -17,7 +17,8 @@ def test_the_summary_of_a_job_that_can_be_checked_by_hand(simple_job, tmp_path):
     [result] = published.table("Summary", below="Use of material")
     share = 2 * math.pi * 121**2 / 250_000
     assert result["Utilisation (%)"] == pytest.approx(share)
-    assert result["Scrap (kg)"] == pytest.approx(1.6 * (1 - share))
+    assert simple_job.blanks[0].produced == 4, "the surplus is no scrap"
+    assert result["Scrap (kg)"] == pytest.approx(1.6 * (1 - 2 * share))
     assert "No failures" in published.text("Summary")
 
 
