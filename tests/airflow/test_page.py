@@ -86,7 +86,7 @@ def test_a_planner_uploads_and_the_dag_runs_once_and_the_schedule_downloads(site
 
     page.reload()
     for text in "<b>", "=1+1", "due later":
-        expect(frame.get_by_role("cell", name=text, exact=True)).to_be_visible(timeout=30_000)
+        expect(frame.get_by_role("cell", name=text, exact=True).first).to_be_visible(timeout=30_000)
     with page.expect_download() as download:
         frame.get_by_role("link", name="Schedule (Excel)").click()
     saved = Path(download.value.path()).read_bytes()
