@@ -36,6 +36,7 @@ def close(
         flags.append(_why_no_schedule(waiting))
     notes = [f"{file.name}: {note}" for file in record.files for note in file.notes]
     notes += [f"{run} of the same day is still to be cut, too" for run in draft.earlier]
+    keep = record.settings["keep_leftovers"]
     plan = PlanFile(
         format=1,
         run=record.run,
@@ -49,7 +50,7 @@ def close(
         notes=(*notes, *draft.notes),
         earlier=draft.earlier,
         from_rack=draft.from_rack,
-        leftovers=(*rack.left_by(entries, record.run, record.number),) * draft.keep_leftovers,
+        leftovers=tuple(rack.left_by(entries, record.run, record.number)) if keep else (),
     )
     update: dict[str, Any] = {
         "jobs": tuple(_summary(entry) for entry in entries if entry.sheets),

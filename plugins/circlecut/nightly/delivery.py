@@ -38,15 +38,12 @@ def publish(folders: Folders, record: Record) -> None:
 
 def refresh_latest(folders: Folders, book: Book) -> None:
     """A convenience, so it never fails a run. The next run tries again."""
-    latest, schedules = (
-        folders.schedules / LATEST,
-        [r.record for r in book.runs.find("in force", newest=1)],
-    )
+    latest, newest = folders.schedules / LATEST, book.runs.find("in force", newest=1)
     try:
-        if not schedules:
+        if not newest:
             if any(run.successor for run in book.runs.find("run")):
                 latest.unlink(missing_ok=True)
-        elif (source := schedule_path(folders, schedules[0])).exists() and not (
+        elif (source := schedule_path(folders, newest[0].record)).exists() and not (
             latest.is_file() and disk.sha256(latest) == disk.sha256(source)
         ):
             disk.write(latest, source.read_bytes())

@@ -47,7 +47,6 @@ class Draft(Stored):
     doubts: dict[int, str]
     notes: tuple[str, ...]
     earlier: tuple[str, ...]
-    keep_leftovers: bool
     news: bool
 
 
@@ -125,7 +124,6 @@ def make_draft(
         doubts={i: x for i, x in counted.doubts.items() if not supply(counted.left.rows[i].sheet)},
         notes=tuple(stock.notes),
         earlier=tuple(run for run in same_day if not book.schedules[run].reports),
-        keep_leftovers=settings.keep_leftovers,
         news=bool(entries or flags or replan or changed & book.head.drawn.keys()),
     )
     return draft, jobs

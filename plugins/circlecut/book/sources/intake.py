@@ -6,7 +6,7 @@ import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, partial
 from itertools import count
 from typing import Any
@@ -26,6 +26,7 @@ _HOW_TO_REPEAT = (
     "To order it again on purpose, give it new order numbers, or put [again] in the file's name "
     "([again 2] the next time). To go back to it after a revision, add a title or a note to it"
 )
+_WEEKEND = timedelta(3)
 _PLACE = "file", "tab", "row", "run"
 
 
@@ -143,6 +144,10 @@ class Entry:
             if len(known := {line.thickness for line in same}) == 1:
                 return row._replace(thickness=known.pop())
         return row
+
+    def just_lost(self, line: BookLine) -> bool:
+        """Whether it left its list so lately that an export may only have lost it."""
+        return self.intake.day - (line.finished or date.min) <= _WEEKEND
 
     def gather(self, group: str, lines: Sequence[BookLine]) -> list[BookLine]:
         """Move lines into one order, where their discs serve each other."""

@@ -24,7 +24,7 @@ def flag_lookalikes(
             continue
         if not (old.group.startswith(NUMBERED) and line.group.startswith(NUMBERED)):
             repeats[old.run, old.file] += 1
-        elif just or line.due or (old.finished and (entry.intake.day - old.finished).days < 4):
+        elif just or line.due or entry.just_lost(old):
             moves.append(f"{describe(line)} was order {old.order}")
     for (run, name), count in repeats.most_common(1):
         if count > 1 or name == entry.file.name or gone:

@@ -6,7 +6,7 @@ is gone is finished, and keeps its figures in case the export only lost it for a
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 
 from circlecut.book.order import Order, describe, disc_of, number_of
 from circlecut.book.sources.intake import Entry, is_live, listing
@@ -14,9 +14,6 @@ from circlecut.book.sources.lookalikes import flag_lookalikes
 from circlecut.book.sources.matching import Matched, by_disc, delivery, match, other_customer
 from circlecut.orders import OrderLine
 from circlecut.stored.records import BookLine
-
-_WEEKEND = timedelta(3)
-"""A line that comes back so soon is the same line, whatever its date says now."""
 
 _DOUBTS = {
     "unplanned": "left the list before they were planned, and will not be: {}. If the export "
@@ -80,7 +77,8 @@ class _Reading:
             if old and not new and old[0].line in numbers:  # it is for another disc now
                 lines += [x.model_copy(update={"quantity": 0}) for x in old if x.quantity]
             elif old or new:
-                stated, left = self._position(order, covered, self._match(old, new))
+                matched = match(old, new, revive=all(map(entry.just_lost, old)))
+                stated, left = self._position(order, covered, matched)
                 lines += stated
                 delivered |= {disc_of(line) for line in stated if left}
                 added += [] if old else new
@@ -95,10 +93,6 @@ class _Reading:
         """A line that came another way is the same demand, unless another list still has it."""
         other = self.entry.intake.settings.sources.get(line.source)
         return not (other and other.kind == "open list") and not other_customer([line], rows)
-
-    def _match(self, old: Sequence[BookLine], new: Sequence[OrderLine]) -> Matched:
-        just_lost = all(self.day - (line.finished or date.min) <= _WEEKEND for line in old)
-        return match(old, new, revive=just_lost)
 
     def _position(
         self, order: Order, covered: dict[str, int], matched: Matched
